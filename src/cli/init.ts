@@ -4,6 +4,7 @@ import { DEFAULT_CONFIG_FILE } from '../config/load.js'
 import { configJsonSchema } from '../config/schema/index.js'
 import { DEFAULT_KEY_FILE } from '../config/schema/session.js'
 import { isNative, problemsOfStarter, SCHEMA_FILE, starterConfig } from '../config/starter.js'
+import { ignorePrivateFiles } from './init/gitignore.js'
 import { askMissing, SAMPLES } from './init/questions.js'
 import { detailsOf, wantedBy } from './init/token.js'
 import { CONFIG_OPTION, command, UsageError } from './shared/command.js'
@@ -18,6 +19,7 @@ export default command({
   help: `Usage: varagate init [options]
 
 Writes a config, a signing key and the JSON Schema for editors, and never overwrites a file.
+It lists the files that hold secrets in the .gitignore beside the config.
 It asks you for what the options leave out; given --token and no terminal, it takes the defaults.
 It asks the chain for the token's standard, service and symbol.
 
@@ -61,6 +63,8 @@ It asks the chain for the token's standard, service and symbol.
     const schema = join(dirname(file), SCHEMA_FILE)
     const config = starterConfig(answers, { ...details, idl: details.idl && pathFrom(file, details.idl) })
     const report = (path: string, isNew: boolean): void => console.log(`${isNew ? 'Wrote' : 'Kept'} ${path}`)
+    const gitignore = join(dirname(file), '.gitignore')
+    if (ignorePrivateFiles(gitignore)) console.log(`Listed the files that hold secrets in ${gitignore}`)
     report(key, writeKeyFile(key))
     report(schema, writeNew(schema, `${JSON.stringify(configJsonSchema(), null, 2)}\n`))
     report(file, writeNew(file, config))

@@ -3,7 +3,7 @@ import { readIdl } from '../config/idl/file.js'
 import type { Idl } from '../config/idl/idl.js'
 import { tokensIn } from '../config/idl/standards.js'
 import { chooseFile, DEFAULT_CONFIG_FILE } from '../config/load.js'
-import { chainOfNetwork } from '../config/starter.js'
+import { chainOfNetwork, NETWORK_FORMS } from '../config/starter.js'
 import { listing, problemsIn, queryEntries, standardEntry } from './inspect/listing.js'
 import { CONFIG_OPTION, command, UsageError } from './shared/command.js'
 import { accountFrom, configFrom } from './shared/inputs.js'
@@ -12,7 +12,7 @@ import { pathFrom } from './shared/written-token.js'
 function chainFrom(network: string | undefined, config: string | undefined): ChainConfig {
   if (network === undefined && (chooseFile(config) || process.env.VARA_WS)) return configFrom(config).chain
   const chain = chainOfNetwork(network ?? 'mainnet')
-  if (!chain) throw new UsageError("--network is mainnet, testnet or a node's ws:// or wss:// URL.")
+  if (!chain) throw new UsageError(`--network ${NETWORK_FORMS}.`)
   return chain
 }
 

@@ -38,6 +38,8 @@ const NETWORKS: Record<string, Record<string, string>> = {
   },
 }
 
+export const NETWORK_FORMS = "must be mainnet, testnet or a node's ws:// or wss:// URL"
+
 const chainOf = (network: string) => NETWORKS[network.toLowerCase()] ?? { rpc: network }
 
 /** Nothing unless it is a network's name or a node's URL. */
@@ -85,6 +87,9 @@ const flagOf = ([section, , key]: KeyPath): string =>
 /** What `check` would find in it, before there is a key file to find, named by the flag at fault. */
 export function problemsOfStarter(answers: Answers, details?: TokenDetails): readonly string[] {
   if (!/^(site|api)$/i.test(answers.kind)) return ['--kind: must be site or api']
+  if (!answers.network.includes('${') && !chainOfNetwork(answers.network))
+    return [`--network: ${NETWORK_FORMS}`]
+  if (answers.token === '') return ['--token: must be a program id, or VARA']
   const text = `${starterConfig(answers, details)}session: { secret: ${'x'.repeat(32)} }`
   try {
     validate({ ...yamlSource('', text, process.env), place: flagOf })

@@ -38,11 +38,14 @@ ${bold('Your turn, in another terminal')}
   ${dim('Alice sells. Repeat the command above for a 403:')}
   curl -X POST ${url}${tradePath(alice, 'sell')}
 
-  ${dim('She buys back, and can sign in again:')}
+  ${dim('She buys back:')}
   curl -X POST ${url}${tradePath(alice, 'buy')}
 
   ${dim('Her API key follows her balance by itself, 200 or 403:')}
   curl -i ${url}${REPORTS_PATH} -u alice:${key}
+
+  ${dim('Her JWT stays refused after a sale. Once she has bought back, a refresh gives her a new one:')}
+  curl -X POST ${url}/auth/refresh -H 'Authorization: Bearer ${jwt}'
 
 ${bold('Or in a browser, with no wallet extension')}
 

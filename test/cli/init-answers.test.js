@@ -1,4 +1,5 @@
-import { readdirSync } from 'node:fs'
+import { execFileSync } from 'node:child_process'
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { loadConfig } from '#dist/config/load.js'
 import t from '#tap'
@@ -19,6 +20,48 @@ t.test('init takes no default for a question that was never answered', async (t)
   t.match(await varagate(t, ['init'], { cwd, input: `${NETWORK}\nVARA\n` }), { code: 2 })
   t.strictSame(readdirSync(cwd), Object.keys(files))
 })
+
+t.test('a bad answer on a terminal is asked for again, with no word of flags', async (t) => {
+  const cwd = folderWith(t, { 'terminal.cjs': 'process.stdin.isTTY = true' })
+  const env = { NODE_OPTIONS: '--require ./terminal.cjs' }
+  const answers = ['mainet', NETWORK, '', 'VARA', '3,000', '3000', 'localhost:8080', '', 'shop', 'api']
+  const { code, output } = await varagate(t, ['init'], { cwd, env, input: `${answers.join('\n')}\n` })
+  t.equal(code, 0)
+  t.match(
+    output,
+    /must be mainnet, testnet.*must be a program id.*comma.*must be a URL.*must be site or api/s,
+  )
+  t.notMatch(output, /--(network|token|amount|upstream|kind)/)
+})
+
+t.test(
+  'git takes the config and no secret, in a new folder and in a project with a .gitignore',
+  async (t) => {
+    for (const [files, own] of [
+      [{}, []],
+      [{ '.gitignore': 'build', build: '', 'app.js': '' }, ['app.js']],
+    ]) {
+      const cwd = folderWith(t, { ...files, '.env': 'SECRET=1' })
+      const init = () => varagateHere(['init', '--network', NETWORK, '--token', 'VARA'], { cwd })
+      const git = (...args) => execFileSync('git', args, { cwd, encoding: 'utf8', stdio: 'pipe' })
+      await init()
+      mkdirSync(join(cwd, 'data'))
+      writeFileSync(join(cwd, 'data/api-keys.json'), '{}')
+      git('init')
+      t.strictSame(git('ls-files', '--others', '--exclude-per-directory=.gitignore').trim().split('\n'), [
+        '.gitignore',
+        ...own,
+        'varagate.schema.json',
+        'varagate.yaml',
+      ])
+
+      const written = readFileSync(join(cwd, '.gitignore'), 'utf8')
+      rmSync(join(cwd, 'varagate.yaml'))
+      t.equal((await init()).code, 0)
+      t.equal(readFileSync(join(cwd, '.gitignore'), 'utf8'), written, 'a second run adds nothing')
+    }
+  },
+)
 
 t.test('init names the flag at fault, before it asks anything', async (t) => {
   for (const [flag, value] of [

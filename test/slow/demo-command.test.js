@@ -55,7 +55,7 @@ t.test('the demo, with its input closed', PATIENT, async (t) => {
 
   await t.test('prints curl commands that do what it says', PATIENT, async (t) => {
     const paste = (line) => run('sh', ['-c', line], { env: { PATH: process.env.PATH } })
-    const [signedOut, asAlice, sell, buy, withKey] = demo.stdout.match(/^ *curl .*/gm)
+    const [signedOut, asAlice, sell, buy, withKey, refresh] = demo.stdout.match(/^ *curl .*/gm)
     t.match(await paste(signedOut), /^HTTP\/1.1 401/)
     t.match(await paste(asAlice), new RegExp(`^HTTP/1.1 200.*${alice.address}`, 's'))
     t.match(await paste(sell), '"gold":2500')
@@ -64,6 +64,8 @@ t.test('the demo, with its input closed', PATIENT, async (t) => {
     t.match(await paste(withKey), /^HTTP\/1.1 403/)
     t.match(await paste(buy), '"gold":5000')
     t.ok(await until(async () => (await paste(withKey)).startsWith('HTTP/1.1 200')))
+    const { jwt } = JSON.parse(await paste(refresh))
+    t.equal(await userOf(demo.url).status('/api/reports', jwt), 200)
     t.equal((await userOf(demo.url).signIn(alice)).status, 200)
   })
 

@@ -50,7 +50,8 @@ export async function askMissing(given: Partial<Answers>): Promise<Answers> {
     const [problem] = problemsOfStarter(answers)
     if (!problem) return
     if (!process.stdin.isTTY) throw new UsageError(problem)
-    console.error(`  ${problem}`)
+    // The question is right above, and no flag was typed.
+    console.error(`  ${problem.replace(`--${flag}: `, '')}`)
     await ask(flag, question)
   }
 
