@@ -3,8 +3,9 @@ import { listOf } from '../common/headers.js'
 import { type KeyPath, keyName, type Problem } from './problems.js'
 import { endpoint } from './schema/network.js'
 import { NOT_UTF8, UNREADABLE } from './text.js'
-import { type Source, UNCHECKED } from './validate.js'
+import type { Source } from './validate.js'
 import type { Environment } from './variables.js'
+import { UNCHECKED } from './warnings.js'
 
 export const REQUIRED_VARIABLES = ['JWT_SECRET', 'VARA_WS', 'VFT_PROGRAM_ID']
 

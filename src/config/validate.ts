@@ -50,11 +50,6 @@ export function validate(source: Source, review?: Review): Loaded {
       [...new Set(all.map(line))].sort(new Intl.Collator('en', { numeric: true }).compare),
     )
   }
-  const doubts = [
-    ...warnings,
-    ...warningsOf(config),
-
-    ...(review?.(config, place) ?? []),
-  ]
+  const doubts = [...warnings, ...warningsOf(config), ...(review?.(config, place) ?? [])]
   return { config, warnings: doubts.map(line), files: [...files] }
 }

@@ -1,7 +1,7 @@
 import type { RefusalCode } from '../common/refusal.js'
 
 /** A refusal in words for someone in a browser. */
-export interface Cause {
+interface Cause {
   heading: string
   text: string
 }

@@ -46,7 +46,7 @@ export const withPublic = (written, path) => ({
 })
 
 /** Prometheus text as `{ 'name{labels}': value }`. */
-export function parseSamples(text) {
+function parseSamples(text) {
   const samples = [...text.matchAll(/^([^#\s].*) (\S+)$/gm)]
   return Object.fromEntries(samples.map(([, series, value]) => [series, Number(value)]))
 }

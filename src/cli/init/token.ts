@@ -6,7 +6,7 @@ import { UsageError } from '../shared/command.js'
 import { accountFrom } from '../shared/inputs.js'
 import { nameFromSymbol, standardKeys } from '../shared/written-token.js'
 
-export interface TokenFlags {
+interface TokenFlags {
   standard?: string
   service?: string
   id?: string

@@ -6,7 +6,7 @@ import { type Plan, planFor } from '../../config/idl/plan.js'
 import { follow } from '../../config/idl/steps.js'
 import { namesOf, type Type } from '../../config/idl/types.js'
 
-export interface Suggestion {
+interface Suggestion {
   keys: { call: string; args?: unknown[]; field?: string; oneOf?: string[] }
   plan: Plan
   /** What stands in `keys` only as an example. */

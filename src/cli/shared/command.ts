@@ -15,7 +15,7 @@ export class UsageError extends Error {
 
 type Options = NonNullable<ParseArgsConfig['options']>
 
-export type Flags<Known extends Options> = {
+type Flags<Known extends Options> = {
   [Name in keyof Known]?: Known[Name]['type'] extends 'boolean' ? boolean : string
 }
 

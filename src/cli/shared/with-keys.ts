@@ -1,11 +1,10 @@
 import type { Account } from '../../common/address.js'
-import { Refusal } from '../../common/refusal.js'
 import type { Config } from '../../config/schema/index.js'
 import { openKeyStore } from '../../store/keys/open.js'
 import { isUnexpired, type KeyRecord, type KeyStore } from '../../store/keys/records.js'
 import { MemoryStore } from '../../store/memory.js'
 import type { Store } from '../../store/store.js'
-import { SILENT } from './output.js'
+import { storeFailures } from './store-failures.js'
 import { withRedis } from './with-redis.js'
 
 export interface OpenKeys {
@@ -23,12 +22,9 @@ export async function withKeys<T>(
   only: Account | undefined,
   work: (open: OpenKeys) => Promise<T>,
 ): Promise<T> {
-  let cause = ''
-  const warn = (line: unknown): void => {
-    cause = String(line)
-  }
+  const { log, explain } = storeFailures('The key file cannot be used')
   async function run(store: Store): Promise<T> {
-    const keyStore = await openKeyStore(store, config.apiKeys?.file, { ...SILENT, warn })
+    const keyStore = await openKeyStore(store, config.apiKeys?.file, log)
     const { keys, deleted } = await keyStore.changes()
     // A scan of Redis may give a record twice.
     const wanted = [...new Map(keys.map((key) => [key.id, key])).values()].filter(
@@ -42,7 +38,7 @@ export async function withKeys<T>(
   try {
     return await run(store)
   } catch (error) {
-    throw error instanceof Refusal ? new Error(cause) : error
+    throw explain(error)
   } finally {
     await store.close()
   }

@@ -1,7 +1,6 @@
-import { Refusal } from '../../common/refusal.js'
 import type { Config } from '../../config/schema/index.js'
 import { RedisStore } from '../../store/redis.js'
-import { SILENT } from './output.js'
+import { storeFailures } from './store-failures.js'
 
 /** Runs `work` on the gateways' Redis, and names the cause if that cannot be reached. */
 export async function withRedis<T>({ redis }: Config, work: (store: RedisStore) => Promise<T>): Promise<T> {
@@ -10,15 +9,12 @@ export async function withRedis<T>({ redis }: Config, work: (store: RedisStore) 
       "This needs `redis` in the config. Without it sessions live in the gateway's memory, and a restart ends them.",
     )
   }
-  let cause = 'Redis is down'
-  const warn = (line: unknown): void => {
-    cause = String(line)
-  }
-  const store = await RedisStore.open(redis, { ...SILENT, warn })
+  const { log, explain } = storeFailures('Redis is down')
+  const store = await RedisStore.open(redis, log)
   try {
     return await work(store)
   } catch (error) {
-    throw error instanceof Refusal ? new Error(cause) : error
+    throw explain(error)
   } finally {
     await store.close()
   }

@@ -68,7 +68,7 @@ export function planWithoutIdl(token: StandardToken): Plan {
 }
 
 /** The standard that a service follows, whatever it is named. */
-export function standardOf(service: OfferedService): Standard | undefined {
+function standardOf(service: OfferedService): Standard | undefined {
   const balanceOf = service.signatureOf('BalanceOf')
   if (balanceOf?.params.length === 2) return 'vmt'
   if (service.signatureOf('OwnerOf') || service.name === SERVICES.vnft) return 'vnft'

@@ -19,7 +19,7 @@ export interface Wanted {
 }
 
 /** The type of the values in a list of `(account, value)` pairs. */
-export function pairedType(item: Type): Type | undefined {
+function pairedType(item: Type): Type | undefined {
   const [key, value, third] = item.kind === 'struct' ? item.fields : []
   return key?.type.kind === 'account' && !key.name && !third ? value?.type : undefined
 }

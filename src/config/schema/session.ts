@@ -34,7 +34,7 @@ export const signInSection = section({
   clockSkew: duration('0').prefault('2m'),
   rateLimit: section({ max: quotaKeys.max.prefault(120), per: quotaKeys.per })
     .prefault({})
-    .describe('Per client address, over nonce, verify and refresh'),
+    .describe('Per client address, over nonce, verify, refresh and creating an API key'),
   proxies: commaList(choice(PROXY_KINDS), 0)
     .prefault([])
     .describe('The kinds of Vara proxy that may sign for an account'),
