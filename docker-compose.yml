@@ -11,7 +11,7 @@ x-common: &common
 x-image: &image ${COMPOSE_PROJECT_NAME:-varagate}-gateway
 
 services:
-  # It starts first, so it is the one that builds the image.
+  # It starts first, so it is the one that builds the image. A second `build` of that image would race it.
   keygen:
     <<: *common
     build: .
