@@ -8,7 +8,7 @@ import { keysOf } from '../session/context.js'
 import { type Credential, findCredential, type KeyCredential } from '../session/credentials.js'
 import { callerOfKey, requireScope } from '../session/keys/caller.js'
 import { idOfKey } from '../session/keys/format.js'
-import { noteProxied, sinceOf } from '../session/proxies.js'
+import { requireKnownSigner } from '../session/proxies.js'
 import { guardCrossSite } from './cross-site.js'
 
 /** A reply that comes later than this might overwrite the cookie of a sign-in made meanwhile. */
@@ -23,9 +23,7 @@ function accept(ctx: RequestContext, credential: Credential): Credential {
   ctx.address = jwt.address
   ctx.keyId = jwt.key
   guardCrossSite(ctx, credential)
-  if (jwt.signer) noteProxied(ctx.runtime, jwt)
-  // A replica of a release without proxies drops the signer from a JWT that it renews.
-  else if (sinceOf(jwt.sid) !== undefined) throw new Refusal('invalid_token')
+  requireKnownSigner(ctx.runtime, jwt)
   return credential
 }
 

@@ -4,11 +4,17 @@ import type { RequestContext } from '../http/context.js'
 import { toRefusal } from '../http/respond.js'
 import type { Runtime } from '../http/runtime.js'
 import { Postponed } from './postponed.js'
-import { isStillAdmitted, readmit } from './readmit.js'
+import { endOf, hasLostGate, isStillAdmitted, readmit } from './readmit.js'
 
 const CHECK_EVERY = 1000
 
 const CLIENT_LEFT = new Refusal('invalid_request', 'The client left')
+
+function cut(ctx: RequestContext, refusal: Refusal | undefined): void {
+  if (!refusal) return
+  ctx.refusal = refusal
+  ctx.reply.request.exchange?.cancel(refusal)
+}
 
 /** The requests in flight: to cut those that lose their right, and to wait for at shutdown. */
 export class OpenRequests {
@@ -60,25 +66,24 @@ export class OpenRequests {
   #checkAll(): void {
     const runtime = this.current()
     for (const ctx of this.all) {
-      if (isStillAdmitted(ctx, runtime) || this.#readmitting.has(ctx)) continue
-      if (!this.#postponed.get(ctx)?.holds(ctx, runtime)) void this.#readmit(ctx, runtime)
+      if (isStillAdmitted(ctx, runtime)) continue
+      if (this.#readmitting.has(ctx)) cut(ctx, endOf(ctx, runtime))
+      else if (!this.#postponed.get(ctx)?.holds(ctx, runtime)) void this.#readmit(ctx, runtime)
     }
   }
 
   async #readmit(ctx: RequestContext, runtime: Runtime): Promise<void> {
-    const { exchange } = ctx.reply.request
-    if (!exchange || !ctx.match) return
+    if (!ctx.reply.request.exchange || !ctx.match) return
     this.#readmitting.add(ctx)
     try {
       await readmit(ctx, ctx.match, runtime)
       this.#postponed.delete(ctx)
     } catch (thrown) {
-      const postponed = thrown instanceof Busy && new Postponed(ctx, runtime, this.#postponed.get(ctx))
+      // A crowd of reads excuses only what has yet to be judged, and not a sale that is known.
+      const mayWait = thrown instanceof Busy && !hasLostGate(ctx, runtime)
+      const postponed = mayWait && new Postponed(runtime, this.#postponed.get(ctx))
       if (postponed && postponed.forHowLong < runtime.config.session.ttl) this.#postponed.set(ctx, postponed)
-      else {
-        ctx.refusal = toRefusal(ctx, thrown)
-        exchange.cancel(ctx.refusal)
-      }
+      else cut(ctx, toRefusal(ctx, thrown))
     }
     this.#readmitting.delete(ctx)
   }

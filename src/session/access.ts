@@ -38,8 +38,7 @@ export function lessLostSince(
   let access = read
   for (const revocation of revocations) {
     if (!revocation.gates || (revocation.height ?? 0) <= height) continue
-    if (revocation.held || revocation.rules === rules)
-      access = without(access, revocation.gates, Boolean(revocation.held))
+    access = without(access, revocation.gates, revocation.rules !== rules)
   }
   return access
 }

@@ -2,7 +2,7 @@ import { TimeoutError, within } from '../common/async.js'
 import { Busy, Refusal } from '../common/refusal.js'
 import type { Access } from '../gates/gates.js'
 import { type AutoRenewal, autoRenew, isSettled, lastRenewal } from './auto-renew.js'
-import { isWatched, type SessionContext } from './context.js'
+import { noteInUse, type SessionContext } from './context.js'
 import type { Credential } from './credentials.js'
 import type { VerifiedJwt } from './jwts.js'
 import { cookieDueAt } from './renew.js'
@@ -21,7 +21,7 @@ const RENEWAL_PATIENCE = 1000
 export function callerOf(context: SessionContext, jwt: VerifiedJwt): Caller {
   const access = context.revocations.accessOf(jwt)
   if (access instanceof Refusal) throw access
-  if (isWatched(context) && Date.now() < jwt.expiresAt) context.usage.note(jwt.use)
+  if (Date.now() < jwt.expiresAt) noteInUse(context, jwt)
   return { jwt, access }
 }
 

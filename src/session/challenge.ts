@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import { type Account, formatAddress, parseAddress } from '../common/address.js'
 import { Refusal } from '../common/refusal.js'
 import type { Config } from '../config/schema/index.js'
-import { UNCHECKED } from '../config/validate.js'
+import { UNCHECKED } from '../config/warnings.js'
 import {
   isFresh,
   KEY_WORDS,

@@ -33,3 +33,9 @@ export function keysOf({ keys }: SessionContext): ApiKeys {
 /** Whether some replica watches the chain, and so takes the issuances that are queued for it. */
 export const isWatched = ({ config, gates }: SessionContext): boolean =>
   config.session.watchChain && gates.tokens.length > 0
+
+/** Tells the watchers of a JWT that is in use, so that they also learn of one whose records the store has lost. */
+export function noteInUse(context: SessionContext, jwt: VerifiedJwt): void {
+  if (isWatched(context)) context.usage.note(jwt.use)
+  if (jwt.signer && !jwt.key) context.proxiedInUse.set(jwt.sid, jwt)
+}

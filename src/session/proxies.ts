@@ -31,13 +31,18 @@ async function readProxy(
   return { kinds: kindsHeld(reading, delegation, config.signIn.proxies), since: reading.block.number }
 }
 
+/** The id under which a removal stands among the ended sessions, with the block that showed it. */
+export const removalOf = ({ account, signer }: Delegation): string => `proxy-${account}-${signer}`
+
 /** For a signature. */
 export async function requireProxy(
   context: SessionContext,
   delegation: Delegation,
 ): Promise<NonNullable<KeyRecord['proxy']>> {
   const found = await readProxy(context, delegation, () => context.chain.proxiesOf([delegation.account]))
-  if (found.kinds.length > 0) return { signer: delegation.signer, ...found }
+  // A node that lags must not undo a removal.
+  const removedAt = context.revocations.ofSession(removalOf(delegation))?.height ?? 0
+  if (found.kinds.length > 0 && found.since >= removedAt) return { signer: delegation.signer, ...found }
   const kinds = context.config.signIn.proxies.join(', ')
   throw new Refusal(
     'not_a_proxy',
@@ -65,9 +70,13 @@ export async function confirmProxy(
     : NO_LONGER
 }
 
+/** Of the kinds that a key's proxy was when it made the key, those that the config still lists. */
+export const acceptedKinds = ({ config }: SessionContext, kinds: string[]): string[] =>
+  kinds.filter((kind) => config.signIn.proxies.some((accepted) => accepted === kind))
+
 /** A key outlasts a change of the config, and works again when its proxy's kind is accepted again. */
-export function requireAcceptedKind({ config }: SessionContext, { proxy }: KeyRecord): void {
-  if (proxy && !config.signIn.proxies.some((kind) => proxy.kinds.includes(kind))) throw NO_LONGER
+export function requireAcceptedKind(context: SessionContext, { proxy }: KeyRecord): void {
+  if (proxy && acceptedKinds(context, proxy.kinds).length === 0) throw NO_LONGER
 }
 
 /** A node that lags has not seen the proxy yet, so its session's id carries the block that had. */
@@ -76,8 +85,8 @@ export const proxiedSid = (sid: string, since: number): string => `${sid}.${sinc
 export const sinceOf = (sid: string): number | undefined =>
   sid.includes('.') ? Number(sid.split('.')[1]) : undefined
 
-/** Throws if proxies are off. Otherwise has the session recorded again, in case the store has lost it. */
-export function noteProxied({ config, proxiedInUse }: SessionContext, jwt: VerifiedJwt): void {
-  if (config.signIn.proxies.length === 0) throw new Refusal('invalid_token')
-  if (!jwt.key) proxiedInUse.set(jwt.sid, jwt)
+/** Throws for a proxy's JWT if proxies are off, or if a release without them has renewed it and dropped its signer. */
+export function requireKnownSigner({ config }: SessionContext, { signer, sid }: VerifiedJwt): void {
+  if (signer ? config.signIn.proxies.length === 0 : sinceOf(sid) !== undefined)
+    throw new Refusal('invalid_token')
 }

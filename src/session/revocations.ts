@@ -3,38 +3,27 @@ import type { Account } from '../common/address.js'
 import { Loop } from '../common/async.js'
 import { Refusal } from '../common/refusal.js'
 import type { Access } from '../gates/gates.js'
-import {
-  CLOCK_MARGIN,
-  type JwtSummary,
-  type Revocation,
-  type RevocationRequest,
-  type Stamp,
-  type Store,
-} from '../store/store.js'
+import type { JwtSummary, Revocation, RevocationRequest, Stamp, Store } from '../store/store.js'
 import { accessLeft, lessLostSince } from './access.js'
 import type { VerifiedJwt } from './jwts.js'
+import { idOf, KnownRevocations } from './known-revocations.js'
 
 const POLL_EVERY = 500
 const PRUNE_EVERY = 60_000
 const RESTORE_AT_ONCE = 200
-
-const idOf = ({ account, sid, gates, rules, held, upTo }: Revocation): string =>
-  sid ?? `${account} ${upTo} ${gates} ${rules} ${held ? Object.entries(held).sort() : ''}`
 
 /** This process's copy of the store's revocations, so that checking a request needs no I/O. */
 export class Revocations {
   /** `round` says that the watcher wants the JWTs in use reported again, or may have missed them. */
   readonly events = new EventEmitter<{ change: []; round: [] }>()
 
-  /** For each account whose sessions were all ended, the last stamp that this covers. */
-  readonly endedUpTo = new Map<Account, Stamp>()
+  readonly #known = new KnownRevocations()
+  readonly endedUpTo: ReadonlyMap<Account, Stamp> = this.#known.endedUpTo
 
   #birth: Stamp = 0
   #round: string | undefined
   /** Revocations of JWTs stamped before this may have been lost before we could copy them. */
   #completeSince: Stamp | undefined
-  readonly #bySession = new Map<string, Revocation>()
-  readonly #byAccount = new Map<Account, Revocation[]>()
   #cursor: string | undefined
   /** Those that we hold and the store's log has yet to show. */
   readonly #missing = new Map<string, Revocation>()
@@ -65,24 +54,23 @@ export class Revocations {
   accessOf(jwt: VerifiedJwt): Access | Refusal {
     if (this.#completeSince === undefined) return new Refusal('store_unavailable')
     const { stamp } = jwt.privateClaim
-    if (stamp < this.#completeSince || this.#bySession.has(jwt.sid)) return new Refusal('invalid_token')
+    if (stamp < this.#completeSince || this.ofSession(jwt.sid)) return new Refusal('invalid_token')
 
-    return accessLeft(jwt, this.#byAccount.get(jwt.account))
+    return accessLeft(jwt, this.#known.byAccount.get(jwt.account))
   }
 
-  /** The same list, until the account has a new one. */
-  of(account: Account): readonly Revocation[] | undefined {
-    return this.#byAccount.get(account)
+  ofSession(sid: string): Revocation | undefined {
+    return this.#known.bySession.get(sid)
   }
 
   /** Of an account that has just been read, if the watcher has read it at a later block. */
   lessLostSince(account: Account, read: Access, height: number, rules: string): Access {
-    return lessLostSince(read, height, rules, this.#byAccount.get(account))
+    return lessLostSince(read, height, rules, this.#known.byAccount.get(account))
   }
 
   /** Those of its gates that have not been withdrawn for certain. */
   gatesLeft({ account, gates, stamp }: JwtSummary): readonly string[] {
-    const covering = this.#byAccount.get(account)?.filter(({ upTo, held }) => stamp <= upTo && !held)
+    const covering = this.#known.byAccount.get(account)?.filter(({ upTo, held }) => stamp <= upTo && !held)
     return covering
       ? gates.filter((gate) => covering.every((one) => one.gates && !one.gates.includes(gate)))
       : gates
@@ -92,7 +80,7 @@ export class Revocations {
   async revoke(request: RevocationRequest): Promise<void> {
     const revocation = await this.store.revoke(request)
     // Until it is read back from the log, the cursor cannot show that the store has lost it.
-    if (this.#remember(revocation)) this.#missing.set(idOf(revocation), revocation)
+    if (this.#known.add(revocation)) this.#missing.set(idOf(revocation), revocation)
     this.events.emit('change')
   }
 
@@ -104,10 +92,10 @@ export class Revocations {
     for (let more = true; more; ) {
       const page = await this.store.revocations(this.#cursor)
       if (page.birth !== this.#birth || (page.fromStart && this.#cursor !== undefined)) {
-        for (const revocation of this.#all()) this.#missing.set(idOf(revocation), revocation)
+        for (const revocation of this.#known.all()) this.#missing.set(idOf(revocation), revocation)
       }
       for (const revocation of page.entries) {
-        this.#remember(revocation)
+        this.#known.add(revocation)
         this.#missing.delete(idOf(revocation))
       }
       if (page.birth !== this.#birth || page.round !== this.#round) this.events.emit('round')
@@ -118,7 +106,10 @@ export class Revocations {
       if (page.entries.length > 0) this.events.emit('change')
     }
     this.#completeSince ??= this.#birth
-    if (Date.now() - this.#prunedAt > PRUNE_EVERY) this.#prune()
+    if (Date.now() - this.#prunedAt > PRUNE_EVERY) {
+      this.#prunedAt = Date.now()
+      this.#known.prune()
+    }
     await this.#restoreSome()
   }
 
@@ -131,39 +122,5 @@ export class Revocations {
       else writes.push(this.store.revoke(revocation).then(() => this.#missing.delete(id)))
     }
     await Promise.all(writes)
-  }
-
-  /** Whether it was news. */
-  #remember(revocation: Revocation): boolean {
-    const { sid, account } = revocation
-    if (sid) {
-      const isNews = !this.#bySession.has(sid)
-      this.#bySession.set(sid, revocation)
-      return isNews
-    }
-    if (!revocation.gates)
-      this.endedUpTo.set(account, Math.max(this.endedUpTo.get(account) ?? 0, revocation.upTo))
-    const known = this.#byAccount.get(account) ?? []
-    const others = known.filter((other) => idOf(other) !== idOf(revocation))
-    this.#byAccount.set(account, [...others, revocation])
-    return others.length === known.length
-  }
-
-  *#all(): Iterable<Revocation> {
-    yield* this.#bySession.values()
-    for (const revocations of this.#byAccount.values()) yield* revocations
-  }
-
-  #prune(): void {
-    this.#prunedAt = Date.now()
-    const isLive = ({ until }: Revocation): boolean => until + CLOCK_MARGIN > this.#prunedAt
-    for (const [sid, revocation] of this.#bySession) if (!isLive(revocation)) this.#bySession.delete(sid)
-    for (const [account, revocations] of this.#byAccount) {
-      if (revocations.some(isLive)) this.#byAccount.set(account, revocations.filter(isLive))
-      else {
-        this.#byAccount.delete(account)
-        this.endedUpTo.delete(account)
-      }
-    }
   }
 }

@@ -45,7 +45,7 @@ export interface Revocation {
    * the others read, in the form of the JWT's `held`. The account stays watched for those gates.
    */
   held?: Record<string, string>
-  /** With `gates`: the number of the block that was read. */
+  /** The number of the block that showed the loss of the gates, or of the proxy. */
   height?: number
   upTo: Stamp
   /** When the last JWT that it is about expires. */

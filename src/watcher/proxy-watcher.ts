@@ -2,7 +2,7 @@ import type { ProxiesReading } from '../chain/types.js'
 import { parseAddress } from '../common/address.js'
 import { Loop } from '../common/async.js'
 import type { SessionContext } from '../session/context.js'
-import { kindsHeld, sinceOf } from '../session/proxies.js'
+import { acceptedKinds, kindsHeld, removalOf, sinceOf } from '../session/proxies.js'
 import { sessionEndOf } from '../session/renew.js'
 import type { KeyRecord } from '../store/keys/records.js'
 import type { Delegation } from '../store/proxied.js'
@@ -65,13 +65,7 @@ export class ProxyWatcher {
     if (delegations.length === 0) return undefined
 
     const reading = await context.chain.proxiesOf([...new Set(all.map(({ account }) => account))])
-    // By the kinds that a key was made under, since no change of the config may delete it.
-    const lost = keys.filter(
-      ({ account, proxy }) =>
-        proxy &&
-        proxy.since <= reading.block.number &&
-        kindsHeld(reading, { account, ...proxy }, proxy.kinds).length === 0,
-    )
+    const lost = keys.filter((key) => hasLostProxy(context, key, reading))
     for (const delegation of delegations) await this.#endRemoved(delegation, reading, lost)
     return reading.block.number
   }
@@ -81,25 +75,42 @@ export class ProxyWatcher {
     const context = this.context()
     const { config, proxied, revocations } = context
     const { account, signer } = delegation
-    const until = Date.now() + config.session.ttl
+    const height = reading.block.number
     const isAccepted = kindsHeld(reading, delegation, config.signIn.proxies).length > 0
     const open = isAccepted ? [] : await proxied.sids(delegation)
-    const sids = open.filter((sid) => (sinceOf(sid) ?? 0) <= reading.block.number)
-    await Promise.all(sids.map((sid) => revocations.revoke({ account, sid, until })))
-    if (!isAccepted) await proxied.remove(delegation, sids)
-
+    const sids = open.filter((sid) => (sinceOf(sid) ?? 0) <= height)
     const keys = lostKeys.filter((key) => key.account === account && key.proxy?.signer === signer)
-    if (keys.length > 0) await context.keys?.delete(keys, config.session.ttl)
-    if (sids.length + keys.length > 0)
-      this.reports.ended(delegation, { sessions: sids.length, keys: keys.length })
+
+    const { ttl } = config.session
+    const counts = { sessions: sids.length, keys: keys.length }
+    const isNews = counts.sessions + counts.keys > 0
+    const ended = isNews ? [removalOf(delegation), ...sids] : []
+    await Promise.all(
+      ended.map((sid) => revocations.revoke({ account, sid, until: Date.now() + ttl, height })),
+    )
+    if (keys.length > 0) await context.keys?.end(keys, ttl)
+    if (!isAccepted) await proxied.remove(delegation, sids)
+    if (isNews) this.reports.ended(delegation, counts)
   }
+}
+
+/** If the config lists none of its kinds, they all count, since a change of the config alone deletes no key. */
+function hasLostProxy(
+  context: SessionContext,
+  { account, proxy }: KeyRecord,
+  reading: ProxiesReading,
+): boolean {
+  if (!proxy || proxy.since > reading.block.number) return false
+  const accepted = acceptedKinds(context, proxy.kinds)
+  return kindsHeld(reading, { account, ...proxy }, accepted.length > 0 ? accepted : proxy.kinds).length === 0
 }
 
 /** True if the store had lost any of them. */
 async function recordInUse(context: SessionContext): Promise<boolean> {
   const sessions = [...context.proxiedInUse.values()].flatMap((jwt) => {
     const signer = parseAddress(jwt.signer ?? '')
-    return signer ? { account: jwt.account, signer, sid: jwt.sid, endsAt: sessionEndOf(context, jwt) } : []
+    if (!signer || context.revocations.ofSession(jwt.sid)) return []
+    return { account: jwt.account, signer, sid: jwt.sid, endsAt: sessionEndOf(context, jwt) }
   })
   context.proxiedInUse.clear()
   return sessions.length > 0 && context.proxied.add(sessions)

@@ -2,7 +2,7 @@ import t from '#tap'
 import { buyersOf, caughtUp, gets, holdersOf, loses, sell, stranger, withOld } from '../support/holders.js'
 import { startRedis } from '../support/redis.js'
 import { openStreams, serveStreams } from '../support/streams.js'
-import { until } from '../support/wait.js'
+import { MINUTE, skipTime, until } from '../support/wait.js'
 import { walletOf } from '../support/wallets.js'
 import { prepareWorld, startWorld, whole } from '../support/world.js'
 
@@ -116,4 +116,32 @@ t.test('a token that was sold does not vouch for the gate after it breaks', asyn
   old.fault = 'panic'
   sell(world, seller)
   t.ok(await gets(gateway, 503, seller.token, '/either'))
+})
+
+t.test("a crowd of reads of a hung token keeps no seller's stream open", async (t) => {
+  const world = await startWorld(t, (world) => withOld(world, { chain: { timeout: '1s' } }))
+  const { gateway, gold, old, upstream } = world
+  serveStreams(upstream)
+  const crowd = []
+  for (const wallet of buyersOf(world, 12, [gold, old])) crowd.push(await gateway.tokenOf(wallet))
+  const [seller] = await holdersOf(world, 1)
+  const streams = await openStreams(t, gateway, '/either', seller.token)
+  old.fault = 'hang'
+  sell(world, seller)
+  const refresh = (token) => gateway.post('refresh', { force: true }, { token })
+  t.ok(await until(() => Promise.all(crowd.map(refresh)).then(() => streams.open() === 0)))
+})
+
+t.test('a logout closes a stream that is waiting for a hung token', async (t) => {
+  const world = await startWorld(t, { chain: { timeout: '10m' } })
+  const { gateway, gold, upstream } = world
+  serveStreams(upstream)
+  const [{ token }] = await holdersOf(world, 1)
+  const streams = await openStreams(t, gateway, '', token)
+  gold.fault = 'hang'
+  gold.queries = 0
+  skipTime(t, 21 * MINUTE)
+  await until(() => gold.queries > 0)
+  await gateway.post('logout', undefined, { token })
+  t.ok(await until(() => streams.open() === 0))
 })

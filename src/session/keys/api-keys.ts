@@ -110,6 +110,11 @@ export class ApiKeys {
     this.mirror.forget(keys.map(({ id }) => id))
   }
 
+  /** The same for keys that must end even if the store cannot be written. It then follows when it can. */
+  end(keys: KeyRecord[], ttl: number): Promise<void> {
+    return this.delete(keys, ttl).catch(() => this.#condemn(keys))
+  }
+
   noteUse({ id }: KeyRecord): void {
     this.#unsavedUses.set(id, Date.now())
   }
@@ -129,12 +134,13 @@ export class ApiKeys {
     return stamp <= (this.revocations.endedUpTo.get(account) ?? -1)
   }
 
+  #condemn(keys: KeyRecord[]): void {
+    this.mirror.condemn(keys.map(({ id }) => id))
+  }
+
   async #tidy(): Promise<void> {
-    if (this.revocations.endedUpTo.size > 0) {
-      this.mirror.condemn(
-        [...this.mirror.byId.values()].filter((key) => this.#isRevoked(key)).map(({ id }) => id),
-      )
-    }
+    if (this.revocations.endedUpTo.size > 0)
+      this.#condemn([...this.mirror.byId.values()].filter((key) => this.#isRevoked(key)))
     const uses = new Map(this.#unsavedUses)
     if (uses.size > 0) await this.keyStore.saveUses(uses)
     for (const [id, at] of uses) if (this.#unsavedUses.get(id) === at) this.#unsavedUses.delete(id)

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../common/refusal.js'
 import type { KeyRecord } from '../../store/keys/records.js'
-import type { SessionContext } from '../context.js'
+import { noteInUse, type SessionContext } from '../context.js'
 import type { Jwts, VerifiedJwt } from '../jwts.js'
 import { isIntact } from '../renew.js'
 import { RETRY_AFTER } from '../shared-reads.js'
@@ -37,7 +37,11 @@ export class KeyState {
 
   /** Its JWT under the present config, unless that has expired. */
   validJwt({ jwts }: SessionContext): VerifiedJwt | undefined {
-    if (this.#jwt && this.#jwt.judge !== jwts.judge) this.#jwt = jwts.open(this.#jwt.token)
+    if (this.#jwt && this.#jwt.judge !== jwts.judge) {
+      const reopened = jwts.open(this.#jwt.token)
+      // The record of its use says whether it has been idle during a silent change.
+      this.#jwt = reopened && { ...reopened, use: this.#jwt.use }
+    }
     return this.#jwt && Date.now() < this.#jwt.expiresAt ? this.#jwt : undefined
   }
 
@@ -53,6 +57,8 @@ export class KeyState {
       (jwt) => {
         renewal.endedAt = Date.now()
         this.#jwt = jwt
+        // No request may follow, and a JWT that was never in use could not be told to have gone idle.
+        noteInUse(context, jwt)
       },
       (thrown) => {
         renewal.endedAt = Date.now()

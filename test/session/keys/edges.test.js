@@ -4,7 +4,7 @@ import t from '#tap'
 import { buyersOf, caughtUp, gets, loses, sell, stranger } from '../../support/holders.js'
 import { basic, createKey, keyFile } from '../../support/keys.js'
 import { startRedis } from '../../support/redis.js'
-import { skipTime, until } from '../../support/wait.js'
+import { MINUTE, skipTime, until } from '../../support/wait.js'
 import { alice, bob } from '../../support/wallets.js'
 import { prepareWorld, startWorld } from '../../support/world.js'
 
@@ -33,13 +33,22 @@ t.test('a node that has yet to see a sale gives the gate back to no key, refresh
     .add((await lagging.post('refresh', {}, { token })).status)
     .add((await lagging.signIn(alice)).status)
   t.strictSame([...statuses], [403])
+
+  const gates = { holder: { token: 'GOLD', min: 2000 } }
+  await lagging.reload(world.configWith({ ...world.config, chain: { rpc: behind.url }, gates }))
+  t.equal((await lagging.signIn(alice)).body.error, 'The node is behind the chain', 'nor under other gates')
 })
 
 t.test('a key that was idle during a silent change is refused at its first request', async (t) => {
-  const world = await startWorld(t, { apiKeys: keyFile(t) })
+  const apiKeys = keyFile(t)
+  const world = await startWorld(t, { apiKeys })
   const { gateway, gold, chain } = world
-  const { key } = await createKey(gateway.url, alice)
-  t.equal(await gateway.status('/data', key), 200)
+  const owners = [alice, ...buyersOf(world, 2)]
+  const made = await Promise.all(owners.map((owner) => createKey(gateway.url, owner)))
+  const [key, renewed, reloaded] = made.map(({ key }) => key)
+  await gateway.status('/data', renewed)
+  skipTime(t, 11 * MINUTE)
+  for (const one of [key, renewed, reloaded]) t.equal(await gateway.status('/data', one), 200)
   const witness = await gateway.tokenOf(buyersOf(world, 1)[0])
   // Once the key is idle, a silent change costs one read: that of the witness, who goes on asking.
   await until(async () => {
@@ -51,10 +60,13 @@ t.test('a key that was idle during a silent change is refused at its first reque
     await new Promise((resolve) => setTimeout(resolve, 500))
     return world.node.balanceReads === 1
   })
-  gold.setSilently(alice.account, 0n)
+  for (const { account } of owners) gold.setSilently(account, 0n)
   chain.produce()
   await caughtUp(world)
   t.equal(await gateway.status('/data', key), 403)
+  t.equal(await gateway.status('/data', renewed), 403, 'also if its last request had it renewed')
+  await gateway.reload(world.configWith({ apiKeys }))
+  t.equal(await gateway.status('/data', reloaded), 403, 'and after a reload')
 })
 
 t.test("a proxy's key outlasts a config that does not list its kind", async (t) => {
