@@ -9,8 +9,9 @@ interface Lookup<T> {
 }
 
 /**
- * Answers that many reads need, asked for once on each connection. A failure is not kept. A call may
- * hang, so a caller who comes `patience` after it asks again, and the first answer serves them all.
+ * Answers that many reads need, asked for once on each connection. A call may hang, so a caller who
+ * comes `patience` after it asks again, and the first answer serves them all. A failure is not kept,
+ * unless `isAnswer` says so, and then for `patience`.
  */
 export class Lookups<T> {
   readonly #known = new WeakMap<GearApi, LRUCache<string, Lookup<T>>>()
@@ -18,6 +19,7 @@ export class Lookups<T> {
   constructor(
     private readonly max: number,
     private readonly patience = 1000,
+    private readonly isAnswer = (_failure: unknown): boolean => false,
   ) {}
 
   get(api: GearApi, key: string, look: () => Promise<T>): Promise<T> {
@@ -40,7 +42,11 @@ export class Lookups<T> {
       () => {
         lookup.askAgainAt = Number.POSITIVE_INFINITY
       },
-      () => known.delete(key),
+      (failure) => {
+        lookup.askAgainAt = Number.POSITIVE_INFINITY
+        if (this.isAnswer(failure)) known.set(key, lookup, { ttl: this.patience })
+        else known.delete(key)
+      },
     )
     known.set(key, lookup)
     return lookup

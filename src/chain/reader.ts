@@ -3,6 +3,7 @@ import { TimeoutError, within } from '../common/async.js'
 import { messageOf } from '../common/errors.js'
 import type { Token } from '../config/schema/tokens.js'
 import { Balances } from './balances.js'
+import { HungTokens } from './hung-tokens.js'
 import { Lanes, QueueFull } from './lanes.js'
 import { ANY_READ } from './node.js'
 import { type Candidate, NO_NODE, type Nodes } from './nodes.js'
@@ -23,6 +24,7 @@ interface Attempt {
 /** Reads an account's holdings at one block, from the best node that answers. */
 export class Reader {
   readonly #balances = new Balances()
+  readonly #hung = new HungTokens()
   readonly #lanes: Lanes
 
   constructor(
@@ -33,6 +35,17 @@ export class Reader {
   }
 
   async read(account: Account, tokens: Tokens, options: ReadOptions = {}): Promise<Reading> {
+    const { optional = [], isHasty } = options
+    const hung = Object.keys(tokens).filter((name) => this.#hung.has(name) && !optional.includes(name))
+    if (!isHasty || hung.length === 0) return this.#read(account, tokens, options)
+    const reading = await this.#read(account, tokens, { ...options, optional: [...optional, ...hung] })
+    return {
+      ...reading,
+      isCutShort: Boolean(reading.block) && hung.some((name) => reading.failures.has(name)),
+    }
+  }
+
+  async #read(account: Account, tokens: Tokens, options: ReadOptions): Promise<Reading> {
     const { at, optional = [] } = options
     const deadline = performance.now() + this.config.timeout
     const needed = Object.keys(tokens).filter((name) => !optional.includes(name))
@@ -91,11 +104,10 @@ export class Reader {
       // A sweep gives way to a node's limit, and everything else insists.
       const read = (): ReturnType<Balances['read']> =>
         insisting(purpose === 'sweep' ? 0 : deadline, () => this.#balances.read(api, token, account, hash))
+      const amount = this.#lanes.send(`${node.origin} ${purpose} ${name}`, deadline, read)
+      this.#hung.watch(name, amount)
       try {
-        reading.holdings.set(
-          name,
-          await this.#lanes.send(`${node.origin} ${purpose} ${name}`, deadline, read),
-        )
+        reading.holdings.set(name, await amount)
       } catch (error) {
         noteFailure(reading, name, token, error)
         if (error instanceof BadReply || optional.includes(name)) return

@@ -30,6 +30,8 @@ export interface Reading {
   isBusy?: boolean
   /** Whether the node said that we are over its limit of calls. */
   isThrottled?: boolean
+  /** Whether a hasty read left out a token, which might have answered in the end. */
+  isCutShort?: boolean
 }
 
 /** Reads for one purpose never wait behind those for another. */
@@ -41,6 +43,8 @@ export interface ReadOptions {
   at?: BlockRef
   /** Tokens that get only a moment longer than the others take. */
   optional?: readonly string[]
+  /** Whether the tokens that are known to hang are optional too. */
+  isHasty?: boolean
 }
 
 /** What a block shows of a token's changes. */

@@ -33,12 +33,33 @@ function parseJson(text: string): unknown {
   }
 }
 
+const KINDS: Record<string, string> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a JSON object',
+}
+
+/** For the faults that a schema does not word itself. */
+const inPlainWords: z.core.$ZodErrorMap = (issue) => {
+  if (issue.input === undefined) return 'is required'
+  if (issue.code === 'invalid_type') return `must be ${KINDS[issue.expected] ?? issue.expected}`
+  if (issue.code === 'invalid_value') return `must be one of ${issue.values.join(', ')}`
+  if (issue.code === 'too_big') return `must be at most ${issue.maximum}`
+  if (issue.code !== 'too_small') return undefined
+  if (issue.origin !== 'number' && issue.origin !== 'int') return 'must not be empty'
+  return `must be ${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`
+}
+
 /** Fastify's parsers are off for the proxy's sake. No body and an empty one both read as `{}`. */
 export async function readJson<Schema extends z.ZodType>(
   ctx: RequestContext,
   schema: Schema,
 ): Promise<z.output<Schema>> {
-  const result = schema.safeParse(parseJson(hasBody(ctx.request) ? await readText(ctx) : ''))
+  const json = parseJson(hasBody(ctx.request) ? await readText(ctx) : '')
+  const result = schema.safeParse(json, { error: inPlainWords })
   if (result.success) return result.data
   const causes = result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`)
   throw new Refusal('invalid_request', causes.join('; '))

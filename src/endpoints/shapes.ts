@@ -19,10 +19,16 @@ export const onBehalfOf = address
   .optional()
   .describe('The account that `address` is a proxy of, and signs for')
 
+const textFrom = (source: string): z.ZodString =>
+  z.string({ error: ({ input }) => (input === undefined ? `is required (${source})` : undefined) })
+
 export const signedMessage = {
   address,
-  message: z.string().max(MAX_MESSAGE, `must be at most ${MAX_MESSAGE} characters`),
-  signature: z.string().min(1).describe('Hex'),
+  message: textFrom('/auth/nonce gives one to sign').max(
+    MAX_MESSAGE,
+    `must be at most ${MAX_MESSAGE} characters`,
+  ),
+  signature: textFrom("the wallet's, of that message").min(1).describe('Hex'),
   onBehalfOf,
 }
 

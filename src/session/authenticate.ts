@@ -6,6 +6,7 @@ import { noteInUse, type SessionContext } from './context.js'
 import type { Credential } from './credentials.js'
 import type { VerifiedJwt } from './jwts.js'
 import { cookieDueAt } from './renew.js'
+import { RENEWAL_PATIENCE } from './shared-reads.js'
 
 /** Who is asking, and which gates they have now. */
 export interface Caller {
@@ -13,9 +14,6 @@ export interface Caller {
   jwt: VerifiedJwt
   access: Access
 }
-
-/** How long a JWT that is still valid waits for its renewal. A later request collects a slow one. */
-const RENEWAL_PATIENCE = 1000
 
 /** Applies the revocations, and counts the JWT as in use. */
 export function callerOf(context: SessionContext, jwt: VerifiedJwt): Caller {

@@ -5,9 +5,7 @@ import type { Match } from '../routing/routes.js'
 import { type Caller, callerOf, soon, successorOf } from './authenticate.js'
 import { autoRenew, isSettled, lastRenewal } from './auto-renew.js'
 import type { SessionContext } from './context.js'
-
-/** How often the chain is asked about gates that no request needs, while their token stays unreadable. */
-const IN_PASSING_EVERY = 10_000
+import { IN_PASSING_EVERY } from './shared-reads.js'
 
 /** Throws unless the caller passes the route's gates as they stand. */
 export function enforce(context: SessionContext, match: Match, caller: Caller): Caller {

@@ -1,4 +1,4 @@
-import type { Purpose, Reading } from '../chain/types.js'
+import type { Purpose, Reading, ReadOptions } from '../chain/types.js'
 import type { Account } from '../common/address.js'
 import { formatAmount } from '../common/amount.js'
 import { Refusal } from '../common/refusal.js'
@@ -31,12 +31,27 @@ export interface Qualification extends Reading {
 export async function readHoldings(
   { chain, config, gates }: SessionContext,
   account: Account,
-  purpose: Purpose = 'sign-in',
+  options: Pick<ReadOptions, 'purpose' | 'isHasty'>,
 ): Promise<Reading> {
   const names = Object.keys(config.tokens)
   if (names.length === 0) return { block: undefined, holdings: new Map(), failures: new Map() }
   const optional = names.filter((name) => !gates.tokens.includes(name))
-  return chain.read(account, config.tokens, { purpose, optional })
+  return chain.read(account, config.tokens, { ...options, optional })
+}
+
+/** The same, but a token that is known to hang is waited for only if the others do not give `isEnough`. */
+export async function readEnough(
+  context: SessionContext,
+  account: Account,
+  purpose: Purpose,
+  isEnough: (access: Access) => boolean,
+): Promise<Reading> {
+  const reading = await readHoldings(context, account, { purpose, isHasty: true })
+  if (!reading.isCutShort) return reading
+  const access = judgeReading(context, account, reading)
+  return access.unsure.length === 0 || isEnough(access)
+    ? reading
+    : readHoldings(context, account, { purpose })
 }
 
 export function judgeReading(
@@ -56,7 +71,8 @@ export async function qualify(
   given?: Reading,
 ): Promise<Qualification> {
   const { gates } = context
-  const reading = given ?? (await readHoldings(context, account))
+  const isEnough = (access: Access): boolean => access.gates.length > 0 || gates.admitAnyAccount
+  const reading = given ?? (await readEnough(context, account, 'sign-in', isEnough))
   const access = judgeReading(context, account, reading)
   // A token that fails is no concern of `signed-in` routes. With no node at all, nothing is issued.
   const isJudged = access.unsure.length === 0 || reading.block !== undefined

@@ -2,9 +2,10 @@ import type { Reading } from '../chain/types.js'
 import { Refusal } from '../common/refusal.js'
 import type { SessionContext } from './context.js'
 import { type Issued, issue, nextExpiry, wholeSeconds } from './issue.js'
-import type { Jwts, VerifiedJwt } from './jwts.js'
+import type { VerifiedJwt } from './jwts.js'
 import { confirmProxy, sinceOf } from './proxies.js'
 import { qualify } from './qualify.js'
+import { perConfig } from './shared-reads.js'
 
 export const sessionEndOf = ({ config }: SessionContext, jwt: VerifiedJwt): number =>
   wholeSeconds(jwt.signedInAt + config.session.maxAge)
@@ -57,8 +58,7 @@ async function renewOnce(
   )
 }
 
-/** Renewals under way, apart for each config so that none is shared across a reload. */
-const underWay = new WeakMap<Jwts, Map<string, Promise<Issued>>>()
+const underWay = perConfig(() => new Map<string, Promise<Issued>>())
 
 /** A new JWT for the session. Simultaneous calls share one renewal, and so one chain read. */
 export function renew(
@@ -71,8 +71,7 @@ export function renew(
   const wasUnwatched = watchChain && jwt.expiresAt <= Date.now()
   const mustRead = force || recheckOnRefresh || wasUnwatched || !isIntact(context, jwt)
 
-  const renewals = underWay.get(context.jwts) ?? new Map<string, Promise<Issued>>()
-  underWay.set(context.jwts, renewals)
+  const renewals = underWay(context)
   const key = `${jwt.sid} ${mustRead}`
   const renewal =
     renewals.get(key) ??

@@ -2,6 +2,7 @@ import { concat, text, uint, vector } from '#dist/devchain/scale.js'
 import t from '#tap'
 import { openChain } from '../support/chain-reader.js'
 import { holdingBy, idlFile, POOL_ID, POOL_IDL } from '../support/programs.js'
+import { until } from '../support/wait.js'
 import { alice, bob, walletOf } from '../support/wallets.js'
 import { startChain } from '../support/world.js'
 
@@ -174,6 +175,16 @@ t.test('a query with no $account is asked once a block, and one with it once an 
     }
     t.strictSame([common.script.queries, own.script.queries], [block, 4 * block])
   }
+})
+
+t.test('a query with no $account that fails is not asked again for each account', async (t) => {
+  const { script, token } = scripted(t, '', 'vec actor_id', () => vector([A]))
+  script.fault = 'panic'
+  chain.produce()
+  for (let n = 0; n < 20; n++) t.match(await held(token, bob), /^failed: S.Q failed/)
+  t.ok(script.queries < 10, `${script.queries} queries`)
+  script.fault = undefined
+  t.ok(await until(async () => (await held(token)) === '1'), 'and its failure does not last')
 })
 
 t.test('a query may say yes to an account that it has never heard of', async (t) => {

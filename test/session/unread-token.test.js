@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import t from '#tap'
-import { buyersOf } from '../support/holders.js'
+import { buyersOf, withOld } from '../support/holders.js'
+import { createKey, keyFile } from '../support/keys.js'
 import { until } from '../support/wait.js'
 import { alice, bob } from '../support/wallets.js'
-import { prepareWorld } from '../support/world.js'
+import { prepareWorld, startWorld } from '../support/world.js'
 
 t.test(
   'a token that cannot be read holds back only the gates that need it, and only until it can',
@@ -57,4 +59,34 @@ t.test('undoing a tightened gate lets its holders back in', async (t) => {
   t.equal(await gateway.status('/data', token), 403)
   await gateway.reload(configWith())
   t.equal(await gateway.status('/data', token), 200)
+})
+
+t.test('a token that is known to hang holds up only those who would be refused without it', async (t) => {
+  const settings = { chain: { timeout: '2s' }, apiKeys: keyFile(t), session: { watchChain: false } }
+  const world = await startWorld(t, (world) => withOld(world, settings))
+  const { gateway, old, node } = world
+  const [holderOfOld] = buyersOf(world, 1, [old])
+  const both = await createKey(gateway.url, buyersOf(world, 1, [world.gold, old])[0])
+  old.fault = 'hang'
+  await gateway.tokenOf(alice)
+
+  // Bob holds nothing else, so his sign-in lasts for the timeout.
+  let hasEnded = false
+  const waiting = gateway.signIn(bob).finally(() => {
+    hasEnded = true
+  })
+  const { key } = await createKey(gateway.url, alice)
+  t.equal(await gateway.status('/data', key), 200)
+  t.strictSame((await gateway.signIn(alice)).body.gates, ['holder', 'either'])
+  t.notOk(hasEnded, 'a new key, its first request and a sign-in all take less than one timeout')
+  t.equal((await waiting).body.error, 'Token OLD could not be read from the chain')
+
+  old.fault = undefined
+  node.intercept = (_, params) => params[1] === old.program && sleep(500)
+  const [{ body }, status] = await Promise.all([
+    gateway.signIn(holderOfOld),
+    gateway.status('/old', both.key),
+  ])
+  t.strictSame([body.gates, status], [['old', 'either'], 200], 'a slow answer counts where it is needed')
+  t.equal((await gateway.signIn(alice)).body.holdings.OLD, '0', 'and is waited for from then on')
 })

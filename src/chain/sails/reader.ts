@@ -19,6 +19,7 @@ export const UNUSED: Account = `0x${randomBytes(32).toString('hex')}`
 
 /** Sign-ins read at the head while the watcher is a few blocks behind. */
 const BLOCKS_KEPT = 4
+const ASK_AGAIN_AFTER = 1000
 
 /** Reads what accounts hold of one token that lives in a program. */
 export class ProgramReader {
@@ -28,7 +29,11 @@ export class ProgramReader {
   readonly #byName: Plan | undefined
   #places: number | undefined
   readonly #decimals = new Lookups<Value>(1)
-  readonly #commonAnswers = new Lookups<Value | undefined>(BLOCKS_KEPT)
+  readonly #commonAnswers = new Lookups<Value | undefined>(
+    BLOCKS_KEPT,
+    ASK_AGAIN_AFTER,
+    (failure) => failure instanceof BadReply,
+  )
   readonly #unusedHolds = new Lookups<boolean>(BLOCKS_KEPT)
 
   constructor(private readonly token: Token) {

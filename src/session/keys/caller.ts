@@ -6,18 +6,22 @@ import type { KeyRecord } from '../../store/keys/records.js'
 import { type Caller, callerOf } from '../authenticate.js'
 import { keysOf, type SessionContext } from '../context.js'
 import { requireAcceptedKind } from '../proxies.js'
-import { stateOf } from './state.js'
+import { couldGain, stateOf } from './state.js'
 
-type Verdict = 'passed' | 'gate_denied' | 'gate_unknown'
-
-/** With no route, the question is whether it has any gate. */
-function verdictOn(context: SessionContext, access: Access, match: Match | undefined): Verdict {
+/** Why the chain should be asked before the key is judged. With no route, the question is about every gate. */
+function shortfallOf(
+  context: SessionContext,
+  record: KeyRecord,
+  access: Access,
+  match: Match | undefined,
+): 'gate_denied' | 'gate_unknown' | undefined {
   if (match) {
     const { allowed, reason } = decide(match, access)
-    return allowed ? 'passed' : reason === 'gate_unknown' ? reason : 'gate_denied'
+    if (allowed) return undefined
+    return reason === 'gate_unknown' ? reason : 'gate_denied'
   }
-  if (access.gates.length > 0 || context.gates.rules.size === 0) return 'passed'
-  return access.unsure.length > 0 ? 'gate_unknown' : 'gate_denied'
+  if (access.gates.length === 0 && access.unsure.length > 0) return 'gate_unknown'
+  return couldGain(context, record, access) ? 'gate_denied' : undefined
 }
 
 /** What the key's own record rules out. No purchase would help here, so the chain is not asked. */
@@ -32,9 +36,14 @@ export function requireScope(context: SessionContext, record: KeyRecord, match: 
   })
 }
 
-async function renewed(context: SessionContext, record: KeyRecord, hasValidJwt: boolean): Promise<Caller> {
+async function renewed(
+  context: SessionContext,
+  record: KeyRecord,
+  match: Match | undefined,
+  hasValidJwt: boolean,
+): Promise<Caller> {
   const state = stateOf(record)
-  const renewal = state.renew(context)
+  const renewal = state.renew(context, match)
   if (hasValidJwt) await renewal.brief
   const jwt = (hasValidJwt && state.validJwt(context)) || (await renewal.outcome)
   await keysOf(context).require(record.id)
@@ -54,11 +63,11 @@ export function callerOfKey(
   const jwt = state.validJwt(context)
   state.noteUse(context, jwt)
   requireScope(context, record, match)
-  if (!jwt) return renewed(context, record, false)
+  if (!jwt) return renewed(context, record, match, false)
   // A cron job's every request comes after an idle spell, so it must not pass on what the watcher has yet to check.
-  if (context.usage.hasSleptThroughRound(jwt.use)) return renewed(context, record, true)
+  if (context.usage.hasSleptThroughRound(jwt.use)) return renewed(context, record, match, true)
 
   const caller = callerOf(context, jwt)
-  const verdict = verdictOn(context, caller.access, match)
-  return verdict === 'passed' ? caller : renewed(context, record, verdict === 'gate_denied')
+  const shortfall = shortfallOf(context, record, caller.access, match)
+  return shortfall ? renewed(context, record, match, shortfall === 'gate_denied') : caller
 }

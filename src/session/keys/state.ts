@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Refusal } from '../../common/refusal.js'
+import { isRecent } from '../../common/shared-calls.js'
+import type { Access } from '../../gates/gates.js'
+import { evaluate } from '../../gates/rules.js'
+import type { Match } from '../../routing/routes.js'
 import type { KeyRecord } from '../../store/keys/records.js'
 import { noteInUse, type SessionContext } from '../context.js'
 import type { Jwts, VerifiedJwt } from '../jwts.js'
 import { isIntact } from '../renew.js'
-import { RETRY_AFTER } from '../shared-reads.js'
+import { IN_PASSING_EVERY, perConfig, RENEWAL_PATIENCE, RETRY_AFTER } from '../shared-reads.js'
 import { issueForKey } from './issue.js'
 
 const LOOK_EVERY = 100
-/** How often the chain is asked about gates that no request needs. */
-const IN_PASSING_EVERY = 10_000
 /** With the wait until it is saved, this keeps `lastUsedAt` within a minute. */
 const NOTE_USE_EVERY = 40_000
-/** How long a request that is about to be refused waits to hear whether the account has bought back. */
-const PATIENCE = 1000
 
 interface Renewal {
   jwts: Jwts
@@ -24,7 +24,14 @@ interface Renewal {
   hasFailed: boolean
 }
 
-const sinceEndOf = ({ endedAt = Date.now() }: Renewal): number => Math.abs(Date.now() - endedAt)
+/** Most keys lack some gate for good, so between them they get one look for a purchase a second. */
+const lastLookForPurchase = perConfig(() => ({ endedAt: 0 }))
+
+/** Whether a purchase could give the key a gate that it does not have. */
+export function couldGain({ gates }: SessionContext, record: KeyRecord, access: Access): boolean {
+  const lacking = (record.gates ?? [...gates.rules.keys()]).filter((gate) => !access.gates.includes(gate))
+  return gates.rulesOf(lacking).some((rule) => evaluate(rule, record.account, new Map()) === undefined)
+}
 
 /** What this process knows of a key that has been used. */
 export class KeyState {
@@ -46,13 +53,13 @@ export class KeyState {
   }
 
   /** Starts a renewal, unless one is under way or has only just ended. */
-  renew(context: SessionContext): Renewal {
+  renew(context: SessionContext, match?: Match): Renewal {
     const last = this.#renewal
     const before = this.validJwt(context)
     const isSpent = last?.endedAt !== undefined && !last.hasFailed && !before
-    if (last?.jwts === context.jwts && sinceEndOf(last) < RETRY_AFTER && !isSpent) return last
+    if (last?.jwts === context.jwts && isRecent(last, RETRY_AFTER) && !isSpent) return last
 
-    const outcome = issueForKey(context, this.record, before)
+    const outcome = issueForKey(context, this.record, before, match)
     const ended = outcome.then(
       (jwt) => {
         renewal.endedAt = Date.now()
@@ -67,7 +74,7 @@ export class KeyState {
         if (thrown instanceof Refusal && !thrown.code.endsWith('_unavailable')) this.#jwt = undefined
       },
     )
-    const brief = Promise.race([ended, sleep(PATIENCE, undefined, { ref: false })])
+    const brief = Promise.race([ended, sleep(RENEWAL_PATIENCE, undefined, { ref: false })])
     const renewal: Renewal = { jwts: context.jwts, outcome, brief, endedAt: undefined, hasFailed: false }
     this.#renewal = renewal
     return renewal
@@ -85,9 +92,17 @@ export class KeyState {
     if (!jwt || !this.#renewal) return
     const isDue =
       jwt.expiresAt < this.record.expiresAt && jwt.expiresAt - now < context.config.session.ttl / 2
-    const isInDoubt = sinceEndOf(this.#renewal) > IN_PASSING_EVERY && !isIntact(context, jwt)
-    if (isDue || (isInDoubt && context.chain.isWorthAsking(context.gates.tokensOf(jwt.unsure))))
+    if (isDue || (!isRecent(this.#renewal, IN_PASSING_EVERY) && this.#mayHaveNews(context, jwt)))
       this.renew(context)
+  }
+
+  /** Gates that its routes do not need still count for quotas and headers, so they are read in passing. */
+  #mayHaveNews(context: SessionContext, jwt: VerifiedJwt): boolean {
+    if (!isIntact(context, jwt)) return context.chain.isWorthAsking(context.gates.tokensOf(jwt.unsure))
+    const look = lastLookForPurchase(context)
+    if (isRecent(look, RETRY_AFTER) || !couldGain(context, this.record, jwt)) return false
+    look.endedAt = Date.now()
+    return true
   }
 }
 

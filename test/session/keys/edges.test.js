@@ -122,6 +122,28 @@ t.test('on one gateway', async (t) => {
   const { gateway, upstream } = await startWorld(t, { apiKeys: keyFile(t), gates, routes })
   const { id, key } = await createKey(gateway.url, alice)
 
+  await t.test('a request for a key is told in plain words what it lacks', async (t) => {
+    const errorFor = async (json) => (await gateway.post('keys', json)).body.error
+    t.equal(
+      await errorFor({ name: 'cron' }),
+      "address: is required; message: is required (/auth/nonce gives one to sign); signature: is required (the wallet's, of that message)",
+    )
+    const fine = { address: alice.address, message: 'm', signature: '00', name: 'cron' }
+    for (const [fields, error] of [
+      [{ signature: '' }, 'signature: must not be empty'],
+      [{ signature: 5 }, 'signature: must be text'],
+      [{ name: undefined }, 'name: is required'],
+      [{ expiresIn: '30d' }, 'expiresIn: must be a number'],
+      [{ expiresIn: 0.5 }, 'expiresIn: must be a whole number'],
+      [{ expiresIn: 0 }, 'expiresIn: must be more than 0'],
+      [{ gates: 'holder' }, 'gates: must be a list'],
+    ]) {
+      t.equal(await errorFor({ ...fine, ...fields }), error)
+    }
+    const { body } = await gateway.post('nonce', { purpose: 'key' })
+    t.equal(body.error, 'purpose: must be one of sign-in, api-key')
+  })
+
   await t.test("a key in the cookie's place gets no JWT back", async (t) => {
     const headers = {
       cookie: `varagate_session=${key}`,

@@ -65,6 +65,23 @@ t.test('a key gains and loses each gate by itself', async (t) => {
   t.strictSame(await steady.stop(), [200])
 })
 
+t.test(
+  'a key that has one gate shows another that is bought, though no route has asked for it',
+  async (t) => {
+    const [asker, caller] = [await holderWithKey('Asker'), await holderWithKey('Caller')]
+    for (const { holder, key } of [asker, caller]) {
+      t.equal(await a.status('/data', key), 200)
+      buy(holder, silver)
+    }
+    skipTime(t, 2000)
+    await until(async () => (await a.request('/entitlement', { token: asker.key })).body.gates.length === 2)
+    skipTime(t, 10_000)
+    const gatesSent = async () =>
+      (await a.request('/data', { token: caller.key })).body.headers['x-vara-gates']
+    t.ok(await until(async () => (await gatesSent()) === 'holder,silver'))
+  },
+)
+
 t.test('a key that was idle during a sale is refused at its first request', async (t) => {
   const { holder, key } = await holderWithKey('Idler')
   const token = await b.tokenOf(holder)
