@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { chmodSync } from 'node:fs'
+import { chmodSync, mkdirSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -115,6 +115,21 @@ t.test('`npm run demo` sets a fresh clone up and runs', SLOW, async (t) => {
     if (npm.child.exitCode === null) interrupt()
     await isOver
   }
+})
+
+t.test('`npm pack` leaves out the secrets that an operator keeps beside the examples', SLOW, async (t) => {
+  const secrets = ['config/.env', 'config/keys/signing.pem', 'config/data/api-keys.json']
+  for (const secret of secrets) {
+    mkdirSync(dirname(join(clone, secret)), { recursive: true })
+    writeFileSync(join(clone, secret), 'secret')
+  }
+  const listing = await run('npm', ['pack', '--ignore-scripts', '--dry-run', '--json'], { cwd: clone })
+  const packed = JSON.parse(listing)[0].files.map(({ path }) => path)
+  t.ok(packed.includes('config/example.env'))
+  t.same(
+    packed.filter((path) => secrets.includes(path)),
+    [],
+  )
 })
 
 t.test('installed from `npm pack`', SLOW, async (t) => {
