@@ -3,6 +3,7 @@ import type { Account } from '../common/address.js'
 import { growingCache } from '../common/cache.js'
 import { Refusal } from '../common/refusal.js'
 import { LocalCounter } from './counter.js'
+import { MemoryLog } from './memory-log.js'
 import { MemoryWatcherStore } from './memory-watcher.js'
 import {
   CLOCK_MARGIN,
@@ -10,7 +11,6 @@ import {
   type Extension,
   type Issuance,
   type IssuedGates,
-  PAGE_SIZE,
   type Revocation,
   type RevocationPage,
   type RevocationRequest,
@@ -47,8 +47,7 @@ export class MemoryStore extends MemoryWatcherStore implements Store {
   readonly #counter = new LocalCounter()
   readonly #accounts = new Map<Account, AccountRecord>()
   #sessionCount = 0
-  readonly #log: Revocation[] = []
-  #droppedFromLog = 0
+  readonly #log = new MemoryLog()
   readonly #pruning = setInterval(() => this.#prune(), PRUNE_EVERY).unref()
 
   constructor(private readonly capacity = CAPACITY) {
@@ -68,14 +67,8 @@ export class MemoryStore extends MemoryWatcherStore implements Store {
     return this.#counter.count(key, window)
   }
 
-  async recordIssuance({
-    account,
-    gates,
-    until,
-    session,
-    readAt,
-    height,
-  }: Issuance): Promise<Stamp | undefined> {
+  async recordIssuance(issuance: Issuance): Promise<Stamp | undefined> {
+    const { account, gates, until, session, readAt, height } = issuance
     if (session?.opens) this.#open(account, session)
     else if (session && !this.#endOf(account, session.sid)) return undefined
 
@@ -142,24 +135,13 @@ export class MemoryStore extends MemoryWatcherStore implements Store {
       }
     }
     const revocation = { ...request, upTo, until: Math.max(request.until, record.until) }
-    this.#log.push(revocation)
+    this.#log.add(revocation)
     this.events.emit('revocation')
     return revocation
   }
 
   async revocations(after: string | undefined): Promise<RevocationPage> {
-    const start = Math.max(0, Number(after ?? 0) - this.#droppedFromLog)
-    const entries = this.#log.slice(start, start + PAGE_SIZE)
-    const end = start + entries.length
-    const cursor = String(this.#droppedFromLog + end)
-    return {
-      birth: this.#birth,
-      round: String(this.round),
-      entries,
-      fromStart: after === undefined,
-      cursor,
-      more: end < this.#log.length,
-    }
+    return { birth: this.#birth, round: String(this.round), ...this.#log.page(after) }
   }
 
   async close(): Promise<void> {
@@ -204,7 +186,6 @@ export class MemoryStore extends MemoryWatcherStore implements Store {
       for (const [sid, endsAt] of sessions) if (endsAt < past && sessions.delete(sid)) this.#sessionCount--
       if (sessions.size === 0 && until < past) this.#accounts.delete(account)
     }
-    const firstLive = this.#log.findIndex(({ until }) => until >= past)
-    this.#droppedFromLog += this.#log.splice(0, firstLive < 0 ? this.#log.length : firstLive).length
+    this.#log.dropBefore(past)
   }
 }

@@ -1,8 +1,9 @@
-import { type BlockChanges, type BlockRef, type Purpose, pickTokens, type Trace } from '../chain/types.js'
-import { type Account, accountBytes } from '../common/address.js'
+import { type BlockChanges, type BlockRef, type Purpose, pickTokens } from '../chain/types.js'
+import type { Account } from '../common/address.js'
 import { Loop } from '../common/async.js'
 import type { SessionContext } from '../session/context.js'
 import type { Checkpoint, LeaseResult, Use } from '../store/store.js'
+import { bytesOf, History } from './history.js'
 import { IndexLoader } from './index-loader.js'
 import { Awaited } from './issued.js'
 import { type LiveAccount, LiveAccounts } from './live-accounts.js'
@@ -13,12 +14,8 @@ import type { WatchReports } from './verdicts.js'
 
 const POLL_EVERY = 250
 const PRUNE_EVERY = 600_000
-const BLOCKS_REMEMBERED = 32
 /** How long an issuance's block may stay unknown: another replica's node can be a moment ahead. */
 const AWAIT_BLOCK_FOR = 1000
-
-/** A followed block, with the number of silent changes up to it. */
-type Followed = BlockChanges & { silentChanges: number }
 
 /** An issuance that has yet to be checked against the blocks since its read. */
 interface Pending {
@@ -27,8 +24,6 @@ interface Pending {
   readAt: string
   receivedAt: number
 }
-
-const bytesOf = ({ named }: Trace): Buffer => Buffer.from(named.buffer, named.byteOffset, named.length)
 
 /** One replica's turn at following the chain, from taking the lease to losing it. */
 export class BlockFollower {
@@ -41,7 +36,7 @@ export class BlockFollower {
   readonly #rechecks: RecheckQueue
   readonly #sweeps: Sweeps
   readonly #awaited = new Awaited()
-  #history: Followed[] = []
+  readonly #history = new History()
   #pending: Pending[] = []
   /** They wait for the first blocks, and the first accounts. */
   #earlyUses: Use[] | undefined = []
@@ -62,7 +57,7 @@ export class BlockFollower {
     this.#index = new IndexLoader(context().store, this.#accounts)
     this.#rechecks = new RecheckQueue(context, (...task) => this.#recheck(...task), reports.failed)
     this.#sweeps = new Sweeps(context, this.#accounts, this.#rechecks, from)
-    if (from) this.#startHistory(from.block)
+    if (from) this.#history.startAt(from.block, this.#sweeps.count)
     this.loop = new Loop(POLL_EVERY, () => this.#follow(), reports.failed)
     void this.loop.wake()
   }
@@ -111,7 +106,7 @@ export class BlockFollower {
     if (!blocks || this.#watchedGates !== gates.version) {
       const isAnyoneSignedIn = !this.#index.isLoaded || this.#accounts.all.size > 0
       for (const token of isAnyoneSignedIn ? gates.tokens : []) this.#sweeps.changed(token)
-      this.#startHistory(head)
+      this.#history.startAt(head, this.#sweeps.count)
       this.#watchedGates = gates.version
     }
     this.#pending = this.#pending.filter(
@@ -126,32 +121,21 @@ export class BlockFollower {
     this.#accounts.prune(config.session.maxAge + config.session.ttl)
   }
 
-  #startHistory({ hash }: BlockRef): void {
-    this.#history = [{ hash, retracted: false, traces: new Map(), silentChanges: this.#sweeps.count }]
-  }
-
   #take(block: BlockChanges): void {
     for (const [token, trace] of block.traces) {
       for (const account of this.#accounts.namedIn(bytesOf(trace))) this.#rechecks.name(account, token)
       if (trace.isSilent) this.#sweeps.changed(token)
     }
-    this.#history = [...this.#history, { ...block, silentChanges: this.#sweeps.count }].slice(
-      -BLOCKS_REMEMBERED,
-    )
+    this.#history.add(block, this.#sweeps.count)
   }
 
   /** An issuance is news to us only now, so the blocks since its read are searched for it. False if it must wait. */
   #check({ account, live, readAt }: Pending, hasWaited: boolean): boolean {
-    const position = this.#history.findIndex(({ hash, retracted }) => hash === readAt && !retracted)
-    const block = this.#history[position]
-    if (!block && readAt && !hasWaited) return false
+    const since = this.#history.since(readAt, account)
+    if (!since && readAt && !hasWaited) return false
 
-    const since = this.#history.slice(position + 1).flatMap(({ traces }) => [...traces])
-    const named = since
-      .filter(([, trace]) => bytesOf(trace).includes(accountBytes(account)))
-      .map(([token]) => token)
-    if (block) live.upToDateAt = Math.min(live.upToDateAt, block.silentChanges)
-    for (const token of block ? named : this.context().gates.tokens) {
+    if (since) live.upToDateAt = Math.min(live.upToDateAt, since.silentChanges)
+    for (const token of since?.tokens ?? this.context().gates.tokens) {
       this.#rechecks.name(account, token)
       this.#namedByIssuance = true
     }
