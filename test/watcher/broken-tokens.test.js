@@ -1,5 +1,6 @@
 import t from '#tap'
 import { buyersOf, caughtUp, gets, holdersOf, loses, sell, stranger, withOld } from '../support/holders.js'
+import { createKey, keyFile } from '../support/keys.js'
 import { startRedis } from '../support/redis.js'
 import { openStreams, serveStreams } from '../support/streams.js'
 import { MINUTE, skipTime, until } from '../support/wait.js'
@@ -118,18 +119,28 @@ t.test('a token that was sold does not vouch for the gate after it breaks', asyn
   t.ok(await gets(gateway, 503, seller.token, '/either'))
 })
 
-t.test("a crowd of reads of a hung token keeps no seller's stream open", async (t) => {
-  const world = await startWorld(t, (world) => withOld(world, { chain: { timeout: '1s' } }))
-  const { gateway, gold, old, upstream } = world
+t.test('with a crowd waiting for a hung token', async (t) => {
+  const settings = { chain: { timeout: '1s' }, apiKeys: keyFile(t) }
+  const world = await startWorld(t, (world) => withOld(world, settings))
+  const { gateway, gold, old, chain, upstream } = world
   serveStreams(upstream)
   const crowd = []
-  for (const wallet of buyersOf(world, 12, [gold, old])) crowd.push(await gateway.tokenOf(wallet))
+  for (const wallet of buyersOf(world, 12, [old])) crowd.push(await gateway.tokenOf(wallet))
   const [seller] = await holdersOf(world, 1)
-  const streams = await openStreams(t, gateway, '/either', seller.token)
+  const { key } = await createKey(gateway.url, seller)
+  const streams = [
+    await openStreams(t, gateway, '/either', seller.token),
+    await openStreams(t, gateway, '/either', key),
+  ]
   old.fault = 'hang'
-  sell(world, seller)
   const refresh = (token) => gateway.post('refresh', { force: true }, { token })
-  t.ok(await until(() => Promise.all(crowd.map(refresh)).then(() => streams.open() === 0)))
+  const inCrowd = (probe) => until(async () => (await Promise.all([probe(), ...crowd.map(refresh)]))[0])
+
+  sell(world, seller)
+  t.ok(await inCrowd(() => streams.every(({ open }) => open() === 0)), "a seller's streams close")
+  gold.mint(seller.account, whole(3000))
+  chain.produce()
+  t.ok(await inCrowd(async () => (await gateway.status('/data', key)) === 200), 'buying back revives a key')
 })
 
 t.test('a logout closes a stream that is waiting for a hung token', async (t) => {

@@ -1,4 +1,4 @@
-import { Refusal } from '../../common/refusal.js'
+import { Busy, Refusal } from '../../common/refusal.js'
 import { decide } from '../../gates/decision.js'
 import type { Access } from '../../gates/gates.js'
 import type { Match } from '../../routing/routes.js'
@@ -45,9 +45,12 @@ async function renewed(
   const state = stateOf(record)
   const renewal = state.renew(context, match)
   if (hasValidJwt) await renewal.brief
-  const jwt = (hasValidJwt && state.validJwt(context)) || (await renewal.outcome)
+  const valid = hasValidJwt && state.validJwt(context)
+  const { jwt, wasBusy } = valid ? { jwt: valid, wasBusy: false } : await renewal.outcome
   await keysOf(context).require(record.id)
-  return callerOf(context, jwt)
+  const caller = callerOf(context, jwt)
+  if (wasBusy && shortfallOf(context, record, caller.access, match) === 'gate_unknown') throw new Busy()
+  return caller
 }
 
 /**

@@ -15,6 +15,12 @@ import { confirmProxy } from '../proxies.js'
 import { judgeReading, readEnough, readHoldings } from '../qualify.js'
 import { sharedRead } from '../shared-reads.js'
 
+export interface IssuedForKey {
+  jwt: VerifiedJwt
+  /** Whether our own queue or haste kept a token from being read. */
+  wasBusy: boolean
+}
+
 /** An account's keys share their reads, but not one from before the newest block: it might undo a sale. */
 async function recentRead(context: SessionContext, { account }: KeyRecord): Promise<Reading> {
   const { height } = context.chain
@@ -33,7 +39,7 @@ export async function issueForKey(
   record: KeyRecord,
   before: VerifiedJwt | undefined,
   match?: Match,
-): Promise<VerifiedJwt> {
+): Promise<IssuedForKey> {
   const { id, account, gates, proxy, createdAt, expiresAt } = record
   // The issuance could not be recorded, so the read would be for nothing.
   if (!context.store.isUp) throw new Refusal('store_unavailable')
@@ -45,10 +51,11 @@ export async function issueForKey(
     signer && confirmProxy(context, account, signer, proxy?.since),
   ])
   const access = judgeReading(context, account, reading)
-  // Half a reading is used only if it has a gate, and there is no valid JWT to go on with.
-  if (access.unsure.length > 0 && reading.isBusy && (before || access.gates.length === 0)) throw new Busy()
-  if (access.unsure.length > 0 && access.gates.length === 0 && !reading.block)
-    throw new Refusal('chain_unavailable')
+  const wasBusy = Boolean(reading.isBusy || reading.isCutShort)
+  if (access.unsure.length > 0 && access.gates.length === 0) {
+    if (reading.isBusy) throw new Busy()
+    if (!reading.block) throw new Refusal('chain_unavailable')
+  }
 
   const session = {
     account,
@@ -60,5 +67,6 @@ export async function issueForKey(
     signer,
     key: { id, gates },
   }
-  return (await issue(context, session, { ...reading, access }, before)).jwt
+  const { jwt } = await issue(context, session, { ...reading, access }, before)
+  return { jwt, wasBusy }
 }

@@ -9,7 +9,7 @@ import { noteInUse, type SessionContext } from '../context.js'
 import type { Jwts, VerifiedJwt } from '../jwts.js'
 import { isIntact } from '../renew.js'
 import { IN_PASSING_EVERY, perConfig, RENEWAL_PATIENCE, RETRY_AFTER } from '../shared-reads.js'
-import { issueForKey } from './issue.js'
+import { type IssuedForKey, issueForKey } from './issue.js'
 
 const LOOK_EVERY = 100
 /** With the wait until it is saved, this keeps `lastUsedAt` within a minute. */
@@ -17,7 +17,7 @@ const NOTE_USE_EVERY = 40_000
 
 interface Renewal {
   jwts: Jwts
-  outcome: Promise<VerifiedJwt>
+  outcome: Promise<IssuedForKey>
   /** Resolves when it has ended either way, or has taken too long. */
   brief: Promise<void>
   endedAt: number | undefined
@@ -61,7 +61,7 @@ export class KeyState {
 
     const outcome = issueForKey(context, this.record, before, match)
     const ended = outcome.then(
-      (jwt) => {
+      ({ jwt }) => {
         renewal.endedAt = Date.now()
         this.#jwt = jwt
         // No request may follow, and a JWT that was never in use could not be told to have gone idle.
