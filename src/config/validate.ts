@@ -23,8 +23,6 @@ export interface Loaded {
   files: string[]
 }
 
-export { UNCHECKED } from './warnings.js'
-
 /** Finds warnings that take the layers above this one to see. */
 export type Review = (config: Config, place: (path: KeyPath) => string) => Iterable<Problem>
 

@@ -1,4 +1,4 @@
-// Version 1 of what is kept of API keys; docs/api-keys.md describes it. Add fields, change none.
+// Version 1 of what is kept of API keys; docs/storage.md describes it. Add fields, change none.
 import { z } from 'zod'
 import { type Account, parseAddress } from '../../common/address.js'
 
