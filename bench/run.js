@@ -1,4 +1,4 @@
-// npm run bench [-- CASE…] [--quick] [--minutes N, of the soak]
+// npm run bench [-- CASE…] [--quick] [--minutes N, of the soak] [--only TEXT, in the name of a throughput set-up]
 // What is measured runs on one core. This process, wrk, nginx, Redis and the chain share another.
 import { cpus, totalmem } from 'node:os'
 import { parseArgs } from 'node:util'
@@ -19,12 +19,16 @@ const CASES = [
   'soak',
 ]
 
-const options = { quick: { type: 'boolean' }, minutes: { type: 'string', default: '30' } }
+const options = {
+  quick: { type: 'boolean' },
+  only: { type: 'string' },
+  minutes: { type: 'string', default: '30' },
+}
 const { values, positionals } = parseArgs({ options, allowPositionals: true })
 const isUnderstood = positionals.every((name) => CASES.includes(name)) && values.minutes >= 4
 if (!isUnderstood || process.platform !== 'linux' || cpus().length < 2) {
   console.error(
-    `Usage: npm run bench -- [${CASES.join(' | ')}]… [--quick] [--minutes 4 or more]\nIt needs Linux and two cores.`,
+    `Usage: npm run bench -- [${CASES.join(' | ')}]… [--quick] [--minutes 4 or more] [--only TEXT]\nIt needs Linux and two cores.`,
   )
   process.exit(2)
 }

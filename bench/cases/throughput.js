@@ -6,21 +6,18 @@ import { createKey } from '../../test/support/keys.js'
 import { alice } from '../../test/support/wallets.js'
 import { call, inParallel, signIn } from '../lib/crowd.js'
 import { pin, SUBJECT_CORE } from '../lib/machine.js'
-import { medians, table, target } from '../lib/report.js'
+import { median, medians, table, target } from '../lib/report.js'
+import { inScope } from '../lib/scope.js'
 import { seedSessions } from '../lib/seed.js'
 import { setStage } from '../lib/stage.js'
-import { bearing, loadOn } from '../lib/wrk.js'
+import { bearing, inTurns, loadOn } from '../lib/wrk.js'
 import { startHaproxy } from '../rivals/haproxy.js'
 import { launch } from '../rivals/launch.js'
 import { startNginxProxy } from '../rivals/nginx.js'
 
-const CROWD = 'varagate, 200,000 JWTs in turn'
-const QUOTA = 'varagate, a quota on Redis'
-const KEY = 'varagate, an API key'
 const ROUTE = { path: '/api/*', gate: 'holder', upstream: 'api' }
 
 const SECRET = randomBytes(16).toString('hex')
-const STOCK = fileURLToPath(new URL('../rivals/stock-fastify.js', import.meta.url))
 
 /** The same claims under HS256, so that every server handles a token of the same size. */
 function asHs256(jwt) {
@@ -30,26 +27,44 @@ function asHs256(jwt) {
   return `${input}.${createHmac('sha256', SECRET).update(input).digest('base64url')}`
 }
 
-async function rivals(scope, { upstream, keys }, token) {
-  const guarded = {
-    'stock Fastify, HS256': [
-      await launch(scope, (port) => ({ command: process.execPath, args: [STOCK, port, upstream, SECRET] })),
-      asHs256(token),
-    ],
-    'HAProxy, ES256': [await startHaproxy(scope, upstream, 'ES256', keys.publicKey), token],
-    'HAProxy, HS256': [await startHaproxy(scope, upstream, 'HS256', SECRET), asHs256(token)],
-  }
-  for (const [name, [server, jwt]] of Object.entries(guarded)) {
-    await call(server, '/api/data', {
-      token: `${jwt.slice(0, -8)}AAAAAAAA`,
-      expect: name.startsWith('HA') ? 403 : 401,
-    })
-  }
-  const all = { ...guarded, 'nginx, no authentication': [await startNginxProxy(scope, upstream), token] }
-  return Object.entries(all).map(([name, [server, jwt]]) => {
+function launchNode(scope, name, ...args) {
+  const script = fileURLToPath(new URL(`../rivals/${name}.js`, import.meta.url))
+  return launch(scope, (port) => ({ command: process.execPath, args: [script, port, ...args] }))
+}
+
+/** `ours` is the most that varagate's CPU may be, to this one's. */
+function rivals({ upstream, keys }, token) {
+  const rival = (start, jwt, forgedGets) => async (scope) => {
+    const server = await start(scope)
+    await call(server, '/api/data', { token: `${jwt.slice(0, -8)}AAAAAAAA`, expect: forgedGets })
     pin(server.pid, SUBJECT_CORE)
-    return [name, loadOn(scope, server, [bearing(jwt)])]
-  })
+    return loadOn(scope, server, [bearing(jwt)])
+  }
+  return [
+    {
+      name: 'Stock Fastify, HS256',
+      start: rival((scope) => launchNode(scope, 'stock-fastify', upstream, SECRET), asHs256(token), 401),
+      ours: 0.75,
+    },
+    {
+      name: 'Node and undici alone',
+      start: rival((scope) => launchNode(scope, 'bare-node', upstream), token, 200),
+    },
+    {
+      name: 'HAProxy, ES256',
+      start: rival((scope) => startHaproxy(scope, upstream, 'ES256', keys.publicKey), token, 403),
+      ours: 1,
+    },
+    {
+      name: 'HAProxy, HS256',
+      start: rival((scope) => startHaproxy(scope, upstream, 'HS256', SECRET), asHs256(token), 403),
+    },
+    {
+      name: 'nginx, no authentication',
+      start: rival((scope) => startNginxProxy(scope, upstream), token, 200),
+      ours: 3,
+    },
+  ]
 }
 
 async function revoke(redis, count) {
@@ -64,66 +79,71 @@ async function revoke(redis, count) {
   await store.close()
 }
 
-/** Each variant is a process of its own, with its own data in Redis. */
-async function variants(scope, stage, scale) {
-  const redisFor = (prefix) => ({ url: stage.redis.url, prefix })
-  const variant = async (prefix, changes, requestsFor = async (_, token) => [bearing(token)]) => {
-    const gateway = await stage.startGateway({ redis: redisFor(prefix), ...changes })
-    const token = await signIn(gateway, alice)
-    return Object.assign(loadOn(scope, gateway, await requestsFor(gateway, token)), { token })
+/** Each is a process of its own, with its own data in Redis. `limit` is the most that it may cost, to the plain case. */
+function variants(stage, scale) {
+  const variant =
+    (prefix, changes, requestsFor = async (_, token) => [bearing(token)]) =>
+    async (scope) => {
+      const gateway = await stage.startGateway({ redis: { url: stage.redis.url, prefix }, ...changes })
+      scope.teardown(() => gateway.kill())
+      return loadOn(scope, gateway, await requestsFor(gateway, await signIn(gateway, alice)))
+    }
+  async function crowdAt(gateway) {
+    const sessions = await seedSessions(stage, gateway, 200_000 * scale)
+    // Each is verified once, before the measuring.
+    await inParallel(sessions, (session) => call(gateway, '/entitlement', session))
+    return sessions.map(({ token }) => bearing(token))
   }
-  const crowd = 200_000 * scale
   const routes = Array.from({ length: 1000 }, (_, n) => ({ ...ROUTE, path: `/api/r${n}/*` }))
-  await revoke(redisFor('revoked'), 100_000 * scale)
-  return Object.entries({
-    varagate: await variant('plain'),
-    'varagate, access log on': await variant('logged', { log: { access: true } }),
-    [CROWD]: await variant('many', {}, async (gateway) => {
-      const sessions = await seedSessions(stage, gateway, crowd)
-      // Each is verified once, before the measuring.
-      await inParallel(sessions, (session) => call(gateway, '/entitlement', session))
-      return sessions.map(({ token }) => bearing(token))
-    }),
-    [QUOTA]: await variant('quota', { routes: [{ ...ROUTE, rateLimit: { max: 1_000_000_000, per: '1h' } }] }),
-    [KEY]: await variant('key', {}, async ({ url }) => [bearing((await createKey(url, alice)).key)]),
-    'varagate, 1,000 routes in turn': await variant('routes', { routes }, async (_, token) =>
-      routes.map(({ path }) => bearing(token, path.replace('*', 'data'))),
-    ),
-    'varagate, 100,000 revocations': await variant('revoked'),
-    'varagate, /auth/check': await variant('check', {}, async (_, token) => [
-      `${bearing(token, '/auth/check')}\tX-Forwarded-Uri: /api/data`,
-    ]),
-  })
+  const everyRoute = async (_, token) => routes.map(({ path }) => bearing(token, path.replace('*', 'data')))
+  const quota = { routes: [{ ...ROUTE, rateLimit: { max: 1_000_000_000, per: '1h' } }] }
+  const aKey = async ({ url }) => [bearing((await createKey(url, alice)).key)]
+  const aCheck = async (_, token) => [`${bearing(token, '/auth/check')}\tX-Forwarded-Uri: /api/data`]
+  async function afterRevoking(scope) {
+    await revoke({ url: stage.redis.url, prefix: 'revoked' }, 100_000 * scale)
+    return variant('revoked')(scope)
+  }
+  return [
+    { name: 'varagate, the plain case again', start: variant('again') },
+    { name: 'varagate, access log on', start: variant('logged', { log: { access: true } }) },
+    { name: 'varagate, a quota on Redis', start: variant('quota', quota), limit: 1.25 },
+    { name: 'varagate, an API key', start: variant('key', {}, aKey), limit: 1.1 },
+    { name: 'varagate, 1,000 routes in turn', start: variant('routes', { routes }, everyRoute), limit: 1.15 },
+    { name: 'varagate, /auth/check', start: variant('check', {}, aCheck), limit: 0.5 },
+    { name: 'varagate, 100,000 revocations', start: afterRevoking, limit: 1.15 },
+    { name: 'varagate, 200,000 JWTs in turn', start: variant('many', {}, crowdAt), limit: 1.25 },
+  ]
 }
 
-export default async function measure(scope, { quick }) {
-  const stage = await setStage(scope)
-  const ours = await variants(scope, stage, quick ? 0.01 : 1)
-  const loads = [...ours, ...(await rivals(scope, stage, ours[0][1].token))]
+/** The medians of `load`, with its CPU to that of `plain` in the same seconds. */
+async function compare(load, plain, quick) {
+  if (!quick) await inTurns([load, plain], 10)
+  const rounds = []
+  for (let round = 0; round < (quick ? 1 : 3); round++)
+    rounds.push(await inTurns([load, plain], quick ? 1 : 5))
+  return { ...medians(rounds.map(([own]) => own)), ratio: median(rounds.map(([a, b]) => a.cpu / b.cpu)) }
+}
 
-  const results = new Map(loads.map(([name]) => [name, []]))
-  for (let round = 0; round < (quick ? 1 : 5); round++) {
-    for (const [name, load] of loads) {
-      // Node drops compiled code while it idles through the others' turns.
-      if (!quick) await load(round === 0 ? 6 : 2)
-      results.get(name).push(await load(quick ? 1 : 2))
-    }
+export default async function measure(scope, { quick, only = '' }) {
+  const stage = await setStage(scope)
+  const gateway = await stage.startGateway()
+  const token = await signIn(gateway, alice)
+  const plain = loadOn(scope, gateway, [bearing(token)])
+
+  const results = []
+  for (const setUp of [...variants(stage, quick ? 0.01 : 1), ...rivals(stage, token)]) {
+    if (!setUp.name.includes(only)) continue
+    await inScope(async (own) =>
+      results.push({ ...setUp, ...(await compare(await setUp.start(own), plain, quick)) }),
+    )
   }
 
-  const cpu = (name) => medians(results.get(name)).cpu
-  const toPlain = (name) => cpu(name) / cpu('varagate')
   table(
-    ['Set-up', 'Requests/s', 'CPU µs/request', 'To varagate', 'p99 ms', 'Memory MB'],
-    [...results].map(([name, all]) => {
-      const { rate, p99, memory } = medians(all)
-      return [name, rate, cpu(name), toPlain(name), p99, memory]
-    }),
+    ['Set-up', 'Requests/s', 'CPU µs/request', 'To the plain case', 'Memory MB'],
+    results.map(({ name, rate, cpu, ratio, memory }) => [name, rate, cpu, ratio, memory]),
   )
-  target('CPU to stock Fastify', 1 / toPlain('stock Fastify, HS256'), 0.75)
-  target('CPU to HAProxy with ES256', 1 / toPlain('HAProxy, ES256'), 1)
-  target('CPU to nginx', 1 / toPlain('nginx, no authentication'), 3)
-  const limits = { [CROWD]: 1.25, [QUOTA]: 1.25, [KEY]: 1.1 }
-  for (const [name] of ours.slice(2, -1))
-    target(`${name}, to the plain case`, toPlain(name), limits[name] ?? 1.15)
-  target('/auth/check to a proxied request', toPlain('varagate, /auth/check'), 0.5)
+  for (const { name, ratio, limit, ours } of results) {
+    if (limit) target(`${name}, to the plain case`, ratio, limit)
+    if (ours) target(`varagate to ${name}`, 1 / ratio, ours)
+  }
 }

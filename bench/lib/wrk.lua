@@ -10,6 +10,8 @@ function init(args)
   pause = tonumber(args[2])
   -- Uneven pauses keep the connections from falling into step.
   if pause > 0 then delay = function() return math.random(0, 2 * pause) end end
+  print('ready')
+  io.flush()
 end
 
 function request()
