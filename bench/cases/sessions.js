@@ -17,14 +17,18 @@ async function statusOf(gateway, token) {
   return statusCode
 }
 
-/** From the announcement of the block in which `sell` takes effect, until every replica refuses all sellers. */
+/** From the announcement of the block in which `sell` takes effect, until every replica has refused every seller. */
 async function timeToRefuse({ chain }, gateways, sellers, sell) {
   for (const { account } of sellers) sell(account)
   chain.produce()
   const start = performance.now()
-  for (const gateway of gateways) {
-    for (const { token } of sellers) while ((await statusOf(gateway, token)) !== 403) await sleep(5)
+  async function refused([gateway, { token }]) {
+    while ((await statusOf(gateway, token)) !== 403) await sleep(5)
   }
+  const [first, ...others] = sellers.toReversed().flatMap((seller) => gateways.map((one) => [one, seller]))
+  // Asking about all of them from the start would take the core from the watcher.
+  await refused(first)
+  await inParallel(others, refused)
   return performance.now() - start
 }
 

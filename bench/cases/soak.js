@@ -20,8 +20,9 @@ export default async function measure(scope, { quick, minutes: length }) {
     stage.gold.transfer(wallet.account, other.account, 1n)
   }
   // A sign-in may be shed, and that should not cost a long run.
-  let refused = 0
-  const stop = atRate(20, (n) => visit(n).catch(() => refused++))
+  const refusals = new Map()
+  const note = ({ message }) => refusals.set(message, (refusals.get(message) ?? 0) + 1)
+  const stop = atRate(20, (n) => visit(n).catch(note))
   const minutes = []
   for (let minute = 0; minute < (quick ? 2 : length); minute++) {
     const samples = []
@@ -34,8 +35,7 @@ export default async function measure(scope, { quick, minutes: length }) {
     minutes.push(median(samples))
     console.error(`minute ${minutes.length}: ${Math.round(minutes.at(-1))} MB`)
   }
-  const visits = await stop()
-  console.log(`${refused} of ${visits} users met a refusal.\n`)
+  table([`Refusals among ${await stop()} users`, 'Count'], [...refusals])
 
   table(['Minute', ...minutes.map((_, at) => at + 1)], [['Memory MB', ...minutes]])
   target('the last minute to the third', minutes.at(-1) / (minutes[2] ?? minutes[0]), 1.05)
