@@ -24,8 +24,8 @@ const refused = new WeakSet<Socket>()
 
 function written([status, code, error]: Answer): string {
   const body = JSON.stringify({ error, code })
-  const fields = `Content-Type: application/json\r\nContent-Length: ${body.length}\r\nConnection: close`
-  return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\n\r\n${body}`
+  const fields = `Content-Type: application/json\r\nContent-Length: ${body.length}\r\nX-Vara-Error: ${code}`
+  return `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\n${fields}\r\nConnection: close\r\n\r\n${body}`
 }
 
 /** Answers what Node's parser refuses, in the gateway's own error format. */

@@ -17,9 +17,9 @@ const chunk = (size) => `${size.toString(16)}\r\n${'x'.repeat(size)}\r\n`
 /** The first reply, to a request that need not be complete. */
 async function refusalOf(text) {
   const client = await dial(gateway.url, text)
-  const [, status, json] = await client.received(/^HTTP\/1.1 (\d+).*?\r\n\r\n(\{.*\})/s)
+  const [, status, head, json] = await client.received(/^HTTP\/1.1 (\d+)(.*?)\r\n\r\n(\{.*\})/s)
   client.socket.destroy()
-  return { status: Number(status), ...JSON.parse(json) }
+  return { status: Number(status), header: /^x-vara-error: (\w+)/im.exec(head)?.[1], ...JSON.parse(json) }
 }
 
 const TOO_LARGE = { status: 413, code: 'too_large' }
@@ -73,6 +73,7 @@ t.test('headers may take 64 KiB, in any number', async (t) => {
   t.equal((await gateway.request('/open', { headers: { cookie: 'x'.repeat(60_000) } })).status, 200)
   t.has(await refusalOf(ask('GET /open', [`Cookie: ${'x'.repeat(2_000_000)}`])), {
     status: 431,
+    header: 'too_large',
     code: 'too_large',
   })
 })
