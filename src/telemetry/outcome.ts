@@ -1,8 +1,9 @@
+import { routeName } from '../config/schema/routes.js'
 import type { RequestContext } from '../http/context.js'
 
 /** The route as the config or the contract names it, never as the client spelled it. */
 export function routeOf({ endpoint, match }: RequestContext): string {
-  return endpoint ?? (match ? (match.route.host ?? '') + match.route.path.text : 'none')
+  return endpoint ?? (match ? routeName(match.route) : 'none')
 }
 
 /** One of a fixed few words: a refusal's code, or how the request was served. */
