@@ -5,7 +5,6 @@ import {
   mayBeOurAuthorization,
   withoutOurCookie,
 } from '../session/credentials.js'
-import type { Jwts } from '../session/jwts.js'
 import { addAll, addIdentity, type Forwarding } from './forwarding.js'
 import { headerName } from './header-names.js'
 
@@ -18,8 +17,10 @@ export function methodOverrides(rawHeaders: string[]): string[] {
 }
 
 /** Past an Authorization and a Proxy-Authorization, looks decide: each could cost a signature check. */
-const holdsOurToken = (authorization: string, seenBefore: number, jwts: Jwts): boolean =>
-  seenBefore < 2 ? isOurAuthorization(authorization, jwts) : mayBeOurAuthorization(authorization)
+const holdsOurToken = (authorization: string, seenBefore: number, { jwts, caller }: Forwarding): boolean =>
+  seenBefore < 2
+    ? isOurAuthorization(authorization, jwts, caller?.jwt.token)
+    : mayBeOurAuthorization(authorization)
 
 /** The value less the gateway's token, or `undefined` if nothing is left. */
 function withoutToken(name: string, value: string, cookieName: string): string | undefined {
@@ -37,7 +38,7 @@ function withoutToken(name: string, value: string, cookieName: string): string |
 }
 
 function clientHeaders(forwarding: Forwarding): string[] {
-  const { request, client, caller, upstream, jwts } = forwarding
+  const { request, client, caller, upstream } = forwarding
   const { rawHeaders } = request
   const forThisHop = namedByConnection(request.headers.connection)
   const headers: string[] = []
@@ -49,7 +50,7 @@ function clientHeaders(forwarding: Forwarding): string[] {
     if (passes === 'never' || (passes !== 'always' && !client.viaTrustedProxy)) continue
     if (upstream.ownHeaders.has(loose) || (forThisHop.has(lower) && lower !== 'content-length')) continue
     if (loose === 'authorization' && caller && upstream.config.forwardToken) continue
-    if (authorizes && holdsOurToken(sent, authorizations++, jwts)) continue
+    if (authorizes && holdsOurToken(sent, authorizations++, forwarding)) continue
     const value = withoutToken(loose, sent, forwarding.cookieName)
     if (value !== undefined) headers.push(name, value)
   }

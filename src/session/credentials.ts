@@ -50,10 +50,10 @@ function tokenIn(authorization: string): string | undefined {
   return looksLikeOurs(password) ? password : keyIn(pair)
 }
 
-/** Whether an Authorization header holds a JWT that we signed or an API key, alive or not. */
-export function isOurAuthorization(authorization: string | undefined, jwts: Jwts): boolean {
+/** Whether an Authorization header holds a JWT that we signed, such as `known`, or an API key, alive or not. */
+export function isOurAuthorization(authorization: string | undefined, jwts: Jwts, known?: string): boolean {
   const token = authorization && tokenIn(authorization)
-  return Boolean(token && (looksLikeKey(token) || jwts.open(token)))
+  return Boolean(token && (token === known || looksLikeKey(token) || jwts.open(token)))
 }
 
 /** The same by looks alone, where a signature check for each value would cost too much. */

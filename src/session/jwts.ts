@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { type Account, formatAddress, parseAddress } from '../common/address.js'
 import { dropStalest, growingCache } from '../common/cache.js'
 import type { Config } from '../config/schema/index.js'
@@ -34,12 +34,12 @@ export type JwtFields = Pick<
 
 /** JWTs that are busy are kept whole, at about 2 kB each. */
 const WHOLE = 5000
-/** Of the others, some 300 bytes say that their signature was good. One that is in neither is verified. */
+/** Of the others, some 400 bytes say that their signature was good. One that is in neither is verified. */
 const VERIFIED = 1_000_000
 const BUSY_WITHIN = 1000
 const KEY_LENGTH = 12
 
-const digestOf = (token: string): string => createHash('sha256').update(token).digest('binary')
+const digestOf = (token: string): string => hash('sha256', token, 'binary')
 
 /** For a token that is byte for byte one whose claims were checked before. */
 const claimsIn = (token: string): Claims =>

@@ -1,4 +1,5 @@
 import { createHmac, createPublicKey, generateKeyPairSync, sign, verify } from 'node:crypto'
+import { Jwts } from '#dist/session/jwts.js'
 import t from '#tap'
 import { folderWith } from '../support/folder.js'
 import { claimsOf } from '../support/gateway.js'
@@ -34,6 +35,16 @@ t.test('a secret signs with HS256 and never shows in the JWKS', async (t) => {
   const token = await gateway.tokenOf(alice)
   t.equal(token, jwtOf(headerOf(token), claimsOf(token), hmac(SECRET)))
   t.strictSame(await jwks(), [])
+})
+
+t.test('a proxied request opens its JWT once, although it is also taken out of the headers', async (t) => {
+  const token = await gateway.tokenOf(alice)
+  const opened = t.capture(Jwts.prototype, 'open', Jwts.prototype.open)
+  const { status, body } = await gateway.request('/data', { token })
+  t.equal(status, 200)
+  t.has(body.headers, { 'x-vara-account': alice.account })
+  t.notOk(body.headers.authorization)
+  t.equal(opened.calls.length, 1)
 })
 
 t.test('a key signs JWTs that another service can verify with the JWKS alone', async (t) => {
