@@ -1,3 +1,4 @@
+import { releaseGarbage } from '../common/garbage.js'
 import { createLog } from '../common/log.js'
 import { chooseFile } from '../config/load.js'
 import { runGateway } from '../gateway.js'
@@ -30,6 +31,7 @@ ${CONFIG_HELP}`,
     const starting = config.workers > 1 ? runWorkers(config, log) : runGateway(config, { log })
     const reloader = new Reloader(file, files, log, async (next) => (await starting).reload(next))
     const gateway = await starting
+    await releaseGarbage()
     log.info({ publicUrl: config.publicUrl }, `listening on ${gateway.url}`)
 
     log.info(`${await stopped}: letting requests finish`)

@@ -17,7 +17,8 @@ import { expand, type Variables } from './variables.js'
 
 export const MAX_VALUES = 1_000_000
 
-export const TOO_MANY_VALUES = `has more than ${MAX_VALUES.toLocaleString('en')} lines or values, which is the limit`
+/** Written out, since `toLocaleString` would load 7 MB of locale data. */
+export const TOO_MANY_VALUES = 'has more than 1,000,000 lines or values, which is the limit'
 
 /** Keys that take `a, b`. Inside `{ }` YAML reads that as the value `a`, and then a key `b` with none. */
 const COMMA_LISTS = new Set(['methods', 'address', 'sum', 'origins', 'domains', 'proxies', 'trustProxy'])

@@ -1,6 +1,7 @@
-import fastify, { type FastifyInstance, type FastifyReply } from 'fastify'
+import type { FastifyInstance, FastifyReply } from 'fastify'
 import { guardProxy } from '../admission/forward.js'
 import type { OpenRequests } from '../admission/open-requests.js'
+import { bareFastify } from '../common/bare-fastify.js'
 import { OWN_PATHS, ownEndpoint } from '../endpoints/contract.js'
 import { serveEndpoint } from '../endpoints/index.js'
 import { RequestContext } from '../http/context.js'
@@ -25,7 +26,7 @@ function routeFor(request: Request, { config }: Runtime): string {
 
 /** Builds the app without listening. */
 export async function buildApp(current: () => Runtime, open: OpenRequests): Promise<FastifyInstance> {
-  const app = fastify({
+  const app = bareFastify({
     serverFactory: (handle) => createServer(current().config.tls, handle),
     rewriteUrl: (request) => routeFor(request as Request, current()),
     clientErrorHandler: refuseUnparsed,

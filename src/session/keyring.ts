@@ -1,6 +1,6 @@
 import { createHash, createPublicKey, type JsonWebKey } from 'node:crypto'
 import fastifyJwt, { type FastifyJWTOptions, type JWT } from '@fastify/jwt'
-import fastify from 'fastify'
+import { bareFastify } from '../common/bare-fastify.js'
 import type { SigningKey } from '../config/schema/files.js'
 import type { Config } from '../config/schema/index.js'
 
@@ -28,7 +28,7 @@ function fromFile({ algorithm, publicPem, privatePem }: SigningKey): Key {
 
 /** @fastify/jwt fixes its key when it is registered. A host apart from the server lets keys reload. */
 async function register({ algorithm, secret, kid }: Key, issuer: string): Promise<JWT> {
-  const host = fastify()
+  const host = bareFastify()
   await host.register(fastifyJwt, {
     secret,
     decode: { complete: true },

@@ -1,6 +1,7 @@
 // The entry point of one worker process.
 import { createBirpc } from 'birpc'
 import pLimit from 'p-limit'
+import { releaseGarbage } from '../../common/garbage.js'
 import { createLog } from '../../common/log.js'
 import type { Config } from '../../config/schema/index.js'
 import { type RunningGateway, runGateway } from '../../gateway.js'
@@ -41,5 +42,6 @@ const primary = createBirpc<PrimaryCalls, WorkerCalls>(
 // A terminal or a service manager signals the whole group. The primary decides what follows.
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {})
 process.on('SIGTERM', () => inTurn(stop))
-void primary.loaded()
 tuneHeap()
+await releaseGarbage()
+void primary.loaded()
