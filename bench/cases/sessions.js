@@ -19,13 +19,14 @@ async function statusOf(gateway, token) {
 
 /** From the announcement of the block in which `sell` takes effect, until every replica has refused every seller. */
 async function timeToRefuse({ chain }, gateways, sellers, sell) {
+  const [first, ...others] = sellers.toReversed().flatMap((seller) => gateways.map((one) => [one, seller]))
+  await inParallel([first, ...others], ([gateway, seller]) => call(gateway, '/api/data', seller))
   for (const { account } of sellers) sell(account)
   chain.produce()
   const start = performance.now()
   async function refused([gateway, { token }]) {
     while ((await statusOf(gateway, token)) !== 403) await sleep(5)
   }
-  const [first, ...others] = sellers.toReversed().flatMap((seller) => gateways.map((one) => [one, seller]))
   // Asking about all of them from the start would take the core from the watcher.
   await refused(first)
   await inParallel(others, refused)
