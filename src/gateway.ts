@@ -44,6 +44,7 @@ export interface GatewayOptions {
   pageScript?: string
   /** False in a worker, whose metrics the primary process serves. */
   serveMetrics?: boolean
+  beforeListening?: () => Promise<void>
   /** For a process that starts many gateways, where a thread each would load the chain libraries anew. */
   startThread?: StartThread
 }
@@ -156,6 +157,7 @@ export async function runGateway(config: Config, options: GatewayOptions = {}): 
     if (metrics && config.metrics && serveMetrics) {
       stopScrapes = await serveScrapes(config.metrics.listen, () => metrics.registry.metrics(), log)
     }
+    await options.beforeListening?.()
     const url = `${config.tls ? 'https' : 'http'}://${await listen(server, config.listen)}`
     let closing: Promise<void> | undefined
     return { url, metrics: metrics?.registry, reload, close: () => (closing ??= shutDown()) }

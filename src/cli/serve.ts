@@ -28,10 +28,12 @@ ${CONFIG_HELP}`,
     for (const warning of warnings) log.warn(warning)
 
     const stopped = stopSignal()
-    const starting = config.workers > 1 ? runWorkers(config, log) : runGateway(config, { log })
+    const starting =
+      config.workers > 1
+        ? runWorkers(config, log)
+        : runGateway(config, { log, beforeListening: releaseGarbage })
     const reloader = new Reloader(file, files, log, async (next) => (await starting).reload(next))
     const gateway = await starting
-    await releaseGarbage()
     log.info({ publicUrl: config.publicUrl }, `listening on ${gateway.url}`)
 
     log.info(`${await stopped}: letting requests finish`)

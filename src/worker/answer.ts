@@ -8,9 +8,21 @@ import type { MainCalls, WorkerCalls } from './calls.js'
 
 await cryptoWaitReady()
 
-/** Answers the serving thread's calls until the port closes, and returns the calls back into that thread. */
-export function answerCalls(port: MessagePort, config: ChainConfig): BirpcReturn<MainCalls, WorkerCalls> {
-  const chain = new Chain(config, (nodes) => void main.status(nodes))
+/**
+ * Answers the serving thread's calls until the port closes, and returns the calls back into that thread.
+ * `afterStart` runs once every node has connected or failed to, before the serving thread hears of that.
+ */
+export function answerCalls(
+  port: MessagePort,
+  config: ChainConfig,
+  afterStart = async (): Promise<void> => {},
+): BirpcReturn<MainCalls, WorkerCalls> {
+  let started: Promise<void> | undefined
+  const chain = new Chain(config, async (nodes) => {
+    if (!nodes.some(({ isStarting }) => isStarting)) started ??= afterStart()
+    await started
+    void main.status(nodes)
+  })
   port.on('close', () => chain.close())
 
   const main = createBirpc<MainCalls, WorkerCalls>(

@@ -4,9 +4,10 @@ import { getPriority, setPriority } from 'node:os'
 import { format } from 'node:util'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { messageOf } from '../common/errors.js'
+import { releaseGarbage } from '../common/garbage.js'
 import { answerCalls } from './answer.js'
 
-const main = answerCalls(parentPort as MessagePort, workerData)
+const main = answerCalls(parentPort as MessagePort, workerData, releaseGarbage)
 
 const chatter = (...parts: unknown[]): void => void main.chatter(messageOf(format(...parts)))
 Object.assign(console, { log: chatter, warn: chatter, error: chatter })

@@ -18,7 +18,7 @@ let gateway: RunningGateway | undefined
 async function apply(config: Config): Promise<string> {
   log.level = config.log.level
   if (gateway) await gateway.reload(config)
-  else gateway = await runGateway(config, { log, serveMetrics: false })
+  else gateway = await runGateway(config, { log, serveMetrics: false, beforeListening: releaseGarbage })
   return gateway.url
 }
 
@@ -43,5 +43,4 @@ const primary = createBirpc<PrimaryCalls, WorkerCalls>(
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {})
 process.on('SIGTERM', () => inTurn(stop))
 tuneHeap()
-await releaseGarbage()
 void primary.loaded()
