@@ -49,6 +49,10 @@ export class ChainNode {
     void this.#stayConnected()
   }
 
+  hasAnsweredSince(time: number): boolean {
+    return (this.#provider?.answeredAt ?? 0) > time
+  }
+
   close(): void {
     this.#isClosed = true
     void this.#provider?.disconnect().catch(() => {})

@@ -82,6 +82,7 @@ export class Reader {
       (error instanceof TimeoutError && performance.now() - node.throttledAt < THROTTLED_FOR)
 
     const reading = failedReading(tokens, 'no answer in time')
+    const beganAt = performance.now()
     try {
       const { hash, number } =
         at ??
@@ -92,8 +93,10 @@ export class Reader {
       reading.block = { hash, number }
     } catch (error) {
       node.failedAt.set(ANY_READ, performance.now())
+      // Many reads share this one call, and a limit can hold it back before it has refused any.
+      const isHeldBack = error instanceof TimeoutError && node.hasAnsweredSince(beganAt)
       return {
-        reading: { ...failedReading(tokens, messageOf(error)), isBusy: isBusy(error) },
+        reading: { ...failedReading(tokens, messageOf(error)), isBusy: isHeldBack || isBusy(error) },
         nodeFailed: true,
       }
     }

@@ -197,3 +197,24 @@ t.test("a node's limit cuts no stream after a reload", async (t) => {
     Array(30).fill(2),
   )
 })
+
+t.test('nor does one that holds back the call for its head, before it has refused any', async (t) => {
+  const chain = { timeout: '1s' }
+  const world = await startWorld(t, { chain })
+  const { gateway, gold, node } = world
+  serveStreams(world.upstream)
+  const [{ token }] = await holdersOf(world, 1)
+  const streams = await openStreams(t, gateway, '', token)
+  let heldBack = 0
+  node.intercept = (method, params) => {
+    if (method !== 'chain_getBlockHash' || params.length > 0 || heldBack++ > 0) return undefined
+    // The watcher's calls for this block are answered meanwhile.
+    world.chain.produce()
+    return new Promise(() => {})
+  }
+  const tokens = { GOLD: { standard: 'vft', program: gold.program, trustEvents: false } }
+  await gateway.reload(world.configWith({ chain, tokens }))
+  await until(() => heldBack > 0)
+  await gets(gateway, 200, token)
+  t.equal(streams.open(), 2)
+})
