@@ -59,11 +59,11 @@ t.test(
 
     for (const { account } of [asking, streaming, idle]) gold.setSilently(account, 0n)
     chain.produce()
-    await until(() => streams.open() === 0 && withdrawals(watching).includes(asking.address))
+    await until(() => streams.open() === 0 && withdrawals(watching, other).includes(asking.address))
     t.equal(node.balanceReads, 2)
 
     await other.status('/data', idle.token)
-    await until(() => withdrawals(watching).includes(idle.address))
+    await until(() => withdrawals(watching, other).includes(idle.address))
     t.ok(await loses(watching, idle.token), 'one request has an idle account read, for every replica')
     t.equal(await other.status('/data', keeper.token), 200)
     t.ok(await until(() => node.balanceReads === 4))
