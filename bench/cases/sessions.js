@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { request } from 'undici'
 import { atRate, call, fund, inParallel } from '../lib/crowd.js'
-import { memoryOf } from '../lib/machine.js'
-import { median, table, target } from '../lib/report.js'
+import { cpuOf, memoryOf } from '../lib/machine.js'
+import { medians, table, target } from '../lib/report.js'
 import { seedSessions } from '../lib/seed.js'
 import { setStage } from '../lib/stage.js'
 
@@ -23,14 +23,16 @@ async function timeToRefuse({ chain }, gateways, sellers, sell) {
   await inParallel([first, ...others], ([gateway, seller]) => call(gateway, '/api/data', seller))
   for (const { account } of sellers) sell(account)
   chain.produce()
-  const start = performance.now()
+  const cpu = () => gateways.reduce((sum, { pid }) => sum + cpuOf(pid), 0) / 1000
+  const [start, cpuBefore] = [performance.now(), cpu()]
   async function refused([gateway, { token }]) {
     while ((await statusOf(gateway, token)) !== 403) await sleep(5)
   }
   // Asking about all of them from the start would take the core from the watcher.
   await refused(first)
+  const untilLast = performance.now() - start
   await inParallel(others, refused)
-  return performance.now() - start
+  return { ms: performance.now() - start, untilLast, cpu: cpu() - cpuBefore }
 }
 
 /** Grows to each size in turn. A tenth of the sessions make a request, on one replica or the other. */
@@ -72,8 +74,10 @@ export default async function measure(scope, { quick }) {
       all.push(await timeToRefuse(stage, replicas, sellersOf(), sell))
       await sleep(quick ? 0 : 3000)
     }
-    times.push([name, median(all), Math.max(...all), node.balanceReads / rounds])
-    return Math.max(...all)
+    const { ms, untilLast, cpu } = medians(all)
+    const worst = Math.max(...all.map(({ ms }) => ms))
+    times.push([name, ms, worst, untilLast, cpu, node.balanceReads / rounds])
+    return worst
   }
 
   const one = await time('One named seller', 1, burn)
@@ -95,7 +99,17 @@ export default async function measure(scope, { quick }) {
 
   await replicas.shift().kill()
   const killed = await time("A named seller, as the watcher's replica is killed", 1, burn, undefined, 1)
-  table(['Sale', 'Median ms until every replica refuses', 'Worst', 'Balance reads'], times)
+  table(
+    [
+      'Sale',
+      'Median ms until every replica refuses',
+      'Worst',
+      "Until the block's last seller is first refused",
+      "Replicas' CPU ms",
+      'Balance reads',
+    ],
+    times,
+  )
 
   const [idle, small, large] = rows
   const perSession = (row, column) => (row[column] - idle[column]) / row[0]
