@@ -45,6 +45,8 @@ export interface GatewayOptions {
   /** False in a worker, whose metrics the primary process serves. */
   serveMetrics?: boolean
   beforeListening?: () => Promise<void>
+  /** Called when the chain thread has loaded its libraries. */
+  afterLoading?: () => void
   /** For a process that starts many gateways, where a thread each would load the chain libraries anew. */
   startThread?: StartThread
 }
@@ -80,6 +82,7 @@ export async function runGateway(config: Config, options: GatewayOptions = {}): 
   const { log = createLog(config.log.level), pageScript, serveMetrics = true } = options
   const stopping = new AbortController()
   const chain = new ChainWorker(config.chain, log, options.startThread)
+  if (options.afterLoading) chain.events.once('status', options.afterLoading)
   const store = await openStore(config, log)
   const revocations = await Revocations.load(store)
   const usage = new Usage(store)

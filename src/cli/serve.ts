@@ -1,11 +1,10 @@
-import { releaseGarbage } from '../common/garbage.js'
 import { createLog } from '../common/log.js'
 import { chooseFile } from '../config/load.js'
 import { runGateway } from '../gateway.js'
-import { tuneHeap } from './serve/heap.js'
 import { runWorkers } from './serve/primary.js'
 import { Reloader } from './serve/reloader.js'
 import { logStrayOutput } from './serve/stray-output.js'
+import { tuneProcess } from './serve/tuning.js'
 import { CONFIG_HELP, CONFIG_OPTION, command } from './shared/command.js'
 import { loadWithWarnings } from './shared/inputs.js'
 import { stopSignal } from './shared/signals.js'
@@ -24,14 +23,11 @@ ${CONFIG_HELP}`,
     const { config, warnings, files } = loadWithWarnings(file)
     const log = createLog(config.log.level)
     logStrayOutput(log)
-    tuneHeap()
+    const tuning = tuneProcess()
     for (const warning of warnings) log.warn(warning)
 
     const stopped = stopSignal()
-    const starting =
-      config.workers > 1
-        ? runWorkers(config, log)
-        : runGateway(config, { log, beforeListening: releaseGarbage })
+    const starting = config.workers > 1 ? runWorkers(config, log) : runGateway(config, { log, ...tuning })
     const reloader = new Reloader(file, files, log, async (next) => (await starting).reload(next))
     const gateway = await starting
     log.info({ publicUrl: config.publicUrl }, `listening on ${gateway.url}`)

@@ -1,16 +1,16 @@
 // The entry point of one worker process.
 import { createBirpc } from 'birpc'
 import pLimit from 'p-limit'
-import { releaseGarbage } from '../../common/garbage.js'
 import { createLog } from '../../common/log.js'
 import type { Config } from '../../config/schema/index.js'
 import { type RunningGateway, runGateway } from '../../gateway.js'
 import type { PrimaryCalls, WorkerCalls } from './calls.js'
-import { tuneHeap } from './heap.js'
 import { logStrayOutput } from './stray-output.js'
+import { tuneProcess } from './tuning.js'
 
 const log = createLog('info')
 logStrayOutput(log)
+const tuning = tuneProcess()
 
 const inTurn = pLimit(1)
 let gateway: RunningGateway | undefined
@@ -18,7 +18,7 @@ let gateway: RunningGateway | undefined
 async function apply(config: Config): Promise<string> {
   log.level = config.log.level
   if (gateway) await gateway.reload(config)
-  else gateway = await runGateway(config, { log, serveMetrics: false, beforeListening: releaseGarbage })
+  else gateway = await runGateway(config, { log, serveMetrics: false, ...tuning })
   return gateway.url
 }
 
@@ -42,5 +42,4 @@ const primary = createBirpc<PrimaryCalls, WorkerCalls>(
 // A terminal or a service manager signals the whole group. The primary decides what follows.
 for (const signal of ['SIGINT', 'SIGHUP']) process.on(signal, () => {})
 process.on('SIGTERM', () => inTurn(stop))
-tuneHeap()
 void primary.loaded()
